@@ -1,0 +1,30 @@
+"""Symbolic self-similar perturbation theory (Yukalov and Yukalova, arXiv:hep-ph/9911357)."""
+
+from importlib import import_module
+from typing import Any
+
+from ._errors import SelfSimError, SelfSimWarning
+
+__version__ = "0.1.0"
+__all__ = ["SelfSimError", "SelfSimWarning"]
+
+# Loaded on first use, so that `selfsim --help` does not wait for sympy.
+_HOMES = {
+    "derive": "._derive",
+    "Derivation": "._derive",
+    "cascade": "._cascade",
+    "Cascade": "._cascade",
+    "resum": "._resum",
+    "eigenvalue": "._solver",
+    "Formula": "._formula",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(import_module(_HOMES[name], __name__), name)
+
+
+def __dir__() -> list[str]:
+    return list(__all__)
