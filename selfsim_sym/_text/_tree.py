@@ -1,0 +1,37 @@
+"""What the parser makes of a text, before any arithmetic is done."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from fractions import Fraction
+
+
+@dataclass(frozen=True)
+class Node:
+    """A piece of the text from `start` to `end`.
+
+    `kind` is number (with `value`), name or constant (with `name`), call (`name` of `parts`),
+    or sum, product, power, negative, inverse or group of `parts`.
+    """
+
+    kind: str
+    start: int
+    end: int
+    parts: tuple["Node", ...] = ()
+    name: str = ""
+    value: Fraction = Fraction(0)
+
+    def names(self) -> Iterator["Node"]:
+        """Every name in this piece, from left to right."""
+        if self.kind == "name":
+            yield self
+        for part in self.parts:
+            yield from part.names()
+
+    def holds(self, *names: str) -> bool:
+        return any(node.name in names for node in self.names())
+
+    def is_name(self, *names: str) -> bool:
+        return self.kind == "name" and self.name in names
+
+    def without_brackets(self) -> "Node":
+        return self.parts[0].without_brackets() if self.kind == "group" else self
