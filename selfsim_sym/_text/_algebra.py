@@ -146,7 +146,7 @@ def _shown(expr: sp.Expr, *, bracket: bool = False) -> str:
 
 
 def _not_real(base: sp.Expr, way_out: str) -> SelfSimError:
-    verb = "is" if base.is_number else "can be"
+    verb = "is" if base.is_number else "may be"
     return SelfSimError(
         f"{_shown(base)} {verb} negative, and then this is not real; write {way_out}"
     )

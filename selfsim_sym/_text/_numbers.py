@@ -18,6 +18,7 @@ _REST = (
 )
 _WITHOUT_COMMA = re.compile(rf"(?=\.?[0-9])(?P<whole>[0-9]*)(?:(?P<point>{_POINT}){_REST}")
 _WITH_COMMA = re.compile(rf"(?=\.?[0-9])(?P<whole>[0-9]*)(?:(?P<point>{_POINT}|,(?=[0-9])){_REST}")
+_TORN_EXPONENT = re.compile(r"\s*[eE]\s*([-+])\s*([0-9]{1,3})")
 
 
 def scan_number(
@@ -30,9 +31,11 @@ def scan_number(
     whole, tail, power = match["whole"], match["tail"] or "", match["power"] or "0"
     if "," in (match["point"] or "") and _may_be_thousands(whole, tail):
         raise source.ambiguity(start, match.end(), f"{whole}.{tail}", whole + tail)
-    if len(whole + tail) > MAX_NUMBER_DIGITS or len(power) > 6:
-        raise source.error(TOO_LARGE, start)
-    if abs(int(power)) > MAX_NUMBER_DIGITS:
+    if torn := _TORN_EXPONENT.match(text, match.end()):
+        number, (sign, digits) = match[0][:20], torn.groups()
+        readings = f"{number}e{sign}{digits}", f"{number}*e {sign} {digits}"
+        raise source.ambiguity(start, torn.end(), *readings)
+    if len(power) > 6 or max(len(whole + tail), abs(int(power))) > MAX_NUMBER_DIGITS:
         raise source.error(TOO_LARGE, start)
     if match[0].isdigit() and re.match("!(?![!=])", text[match.end() :]):
         if int(whole) > MAX_NUMBER_DIGITS:

@@ -13,7 +13,7 @@ from dataclasses import replace
 from fractions import Fraction
 
 from .._errors import SelfSimError
-from .._limits import MAX_NESTING, MAX_TEXT_LENGTH
+from .._limits import MAX_NESTING
 from . import _ambiguity as ambiguity
 from ._ambiguity import COORDINATES
 from ._functions import TAKE_A_PRODUCT, TWO_ARGUMENTS, function_named
@@ -28,11 +28,6 @@ _ROOT_DEGREES = {"sqrt": 2, "√": 2, "∛": 3, "∜": 4}
 
 def parse(source: Source) -> tuple[list[Token], Node]:
     """The tokens of a leading "V(r) =" without the sign, if any, and the tree of the rest."""
-    if len(source.text) > MAX_TEXT_LENGTH:
-        raise source.error(
-            f"the text is too long: the limit is {MAX_TEXT_LENGTH} characters; shorten it",
-            MAX_TEXT_LENGTH,
-        )
     tokens = tokenize(source)
     if len(tokens) == 1:
         raise SelfSimError("the text is empty; give an expression such as g*r^4")

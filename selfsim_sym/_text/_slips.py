@@ -36,7 +36,7 @@ def refuse_slips(source: Source, tree: Node, coordinates: Sequence[str]) -> None
 
 def _slip(source: Source, node: Node, meant: str) -> SelfSimError:
     name = node.name[:40]
-    other = "a new name" if "_" in name else f"{name[0]}_{name[1:]}"
+    other = f"{name[0]}_{name[1]}" if len(name) == 2 else "another name"
     return source.error(
         f"{name} is probably {meant}: write that, or {other} if it is one parameter", node.start
     )

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 from .._errors import SelfSimError
+from .._limits import MAX_TEXT_LENGTH
 
 _EXCERPT_LENGTH = 20
 
@@ -19,6 +20,13 @@ class Source:
     """The text exactly as it was given; positions are indices into it."""
 
     text: str
+
+    def __post_init__(self) -> None:
+        if len(self.text) > MAX_TEXT_LENGTH:
+            raise self.error(
+                f"the text is too long: the limit is {MAX_TEXT_LENGTH} characters; shorten it",
+                MAX_TEXT_LENGTH,
+            )
 
     def quote(self, start: int, end: int) -> str:
         return one_line(self.text[start:end])
