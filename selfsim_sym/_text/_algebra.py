@@ -1,6 +1,7 @@
 """Sums, products, powers and functions that stay real, finite, small and of known kinds."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 
 import sympy as sp
 
@@ -21,6 +22,19 @@ SYMPY_FUNCTION_NAMES = {
     **{getattr(sp, name): name for name in (*_RECIPROCALS, "cot")},
 }
 _NOT_FINITE = (sp.zoo, sp.oo, -sp.oo, sp.nan)
+
+
+@contextmanager
+def sympy_failures_refused() -> Iterator[None]:
+    """sympy raises errors of its own over constants such as 1/ln(tanh(99)) and erfc(1e200)."""
+    try:
+        yield
+    except SelfSimError:
+        raise
+    except (ArithmeticError, TypeError, ValueError) as failure:
+        raise SelfSimError(
+            "a constant here is too extreme to evaluate; give it as a plain number"
+        ) from failure
 
 
 class Algebra:

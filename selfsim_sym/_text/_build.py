@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import sympy as sp
 
 from .._errors import SelfSimError
-from ._algebra import Algebra
+from ._algebra import Algebra, sympy_failures_refused
 from ._source import Source
 from ._tree import Node
 
@@ -28,7 +28,8 @@ class Builder:
         if self._is_exponential(node):
             parts[0] = sp.E
         try:
-            return self._combine(node, parts)
+            with sympy_failures_refused():
+                return self._combine(node, parts)
         except SelfSimError as refusal:
             raise self.source.error(str(refusal), node.start) from None
 

@@ -57,7 +57,7 @@ _LIBRARY_NAME = re.compile(
     r"(?:(?:np|numpy|jnp|math|Math|sp|sym|sympy|scipy|special|mp|mpmath|torch)\.|std::)+(\w+)",
     re.ASCII,
 )
-_LATEX_MARK = re.compile(r"\$|\\(?!\[[A-Za-z]+\])|[_^]\{")
+_TYPESET_MARK = re.compile(r"[$𝐀-𝚣]|\\(?!\[[A-Za-z]+\])|[_^]\{")
 # What is left of \frac, \beta, \nu, ... when Python has taken the backslash for an escape.
 _EATEN_BACKSLASH = re.compile(
     r"[\a\b]|\f(?=rac)|\v(?=ar|ert)|\t(?=frac|imes|ext|heta|au\b|anh?\b)|\r(?=ho|ight|vert|m\b)"
@@ -75,9 +75,7 @@ def tokenize(source: Source) -> list[Token]:
         )
     text = _without_quotes(fold(source.text))
     _refuse_twin_letters(source, text)
-    # In LaTeX kx is k times x; a * shows that the writer is thinking in code, where it is a name.
-    typeset = bool(_LATEX_MARK.search(text)) and not re.search(r"\*(?!\})", source.text)
-    tokens = _Lexer(source, text, typeset=typeset).run()
+    tokens = _Lexer(source, text, typeset=_is_typeset(source.text)).run()
     while tokens and tokens[-1].kind in (".", ",", ";"):
         tokens.pop()
     end = tokens[-1].end if tokens else 0
@@ -97,6 +95,11 @@ def canonical_name(text: str) -> str:
     except SelfSimError:
         return name
     return tokens[0].text if [token.kind for token in tokens] == ["name"] else name
+
+
+def _is_typeset(text: str) -> bool:
+    """In LaTeX and in math italics kx is k times x. A * shows code, where it is one name."""
+    return bool(_TYPESET_MARK.search(text)) and not re.search(r"\*(?!\})", text)
 
 
 def _without_quotes(text: str) -> str:

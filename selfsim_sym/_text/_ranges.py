@@ -2,7 +2,7 @@
 
 import re
 from dataclasses import dataclass
-from itertools import pairwise
+from itertools import accumulate, pairwise
 
 from ._characters import fold
 from ._source import Source
@@ -28,10 +28,10 @@ class Span:
     def split(self, separator: str | re.Pattern[str]) -> list["Span"]:
         """The parts between separators that are outside all brackets."""
         spans, start = [], 0
+        depths = list(accumulate((char in "([{") - (char in ")]}") for char in self.text))
         for match in re.finditer(separator, self.text):
-            before = self.text[: match.start()]
-            if sum(map(before.count, "([{")) == sum(map(before.count, ")]}")):
-                spans.append(Span(before[start:], self.start + start))
+            if depths[match.start()] == 0:
+                spans.append(Span(self.text[start : match.start()], self.start + start))
                 start = match.end()
         return [*spans, Span(self.text[start:], self.start + start)]
 

@@ -8,7 +8,7 @@ import sympy as sp
 
 from .._errors import SelfSimError
 from .._limits import MAX_EXPRESSION_NODES, MAX_NESTING, MAX_NUMBER_DIGITS
-from ._algebra import SYMPY_FUNCTION_NAMES, Algebra
+from ._algebra import SYMPY_FUNCTION_NAMES, Algebra, sympy_failures_refused
 from ._functions import SUMMARY
 from ._numbers import TOO_LARGE
 from ._source import one_line
@@ -41,7 +41,8 @@ def rebuild(
     for symbol in symbols_of(expr):
         if symbol.is_real is False or not symbol.is_commutative:
             raise SelfSimError(f"the symbol {one_line(symbol.name)} is not real; use a real one")
-    return _rebuilt(expr, renamed or {}, Algebra(coordinate))
+    with sympy_failures_refused():
+        return _rebuilt(expr, renamed or {}, Algebra(coordinate))
 
 
 def _rebuilt(expr: sp.Basic, renamed: Mapping[sp.Symbol, sp.Symbol], algebra: Algebra) -> sp.Expr:

@@ -16,6 +16,8 @@ from .._limits import (
 )
 from ._numbers import TOO_LARGE
 
+_LONGEST_RADICAL = 1_000  # digits that sympy still factors in a moment
+
 
 class Size(NamedTuple):
     """Upper bounds for the expression multiplied out."""
@@ -23,7 +25,7 @@ class Size(NamedTuple):
     terms: int = 1
     degree: float = 0
     digits: float = 0
-    depth: int = 0  # of functions and of powers that are not whole
+    depth: int = 0  # of functions, roots and divisions by a sum, on which sympy slows down fast
 
 
 def _checked(size: Size) -> Size:
@@ -38,7 +40,7 @@ def _checked(size: Size) -> Size:
         )
     if size.depth > MAX_FUNCTION_NESTING:
         raise SelfSimError(
-            f"functions and roots are nested too deeply: the limit is {MAX_FUNCTION_NESTING} "
+            f"functions, roots and fractions are nested too deeply: the limit is {MAX_FUNCTION_NESTING} "
             "levels; simplify the expression"
         )
     return size
@@ -106,7 +108,8 @@ class Gauge:
         digits = max(size.digits, 0.1 if size.terms > 1 else 0) * max(power, 1)
         _checked(Size(degree=size.degree * power, digits=digits))
         terms = math.comb(size.terms + int(power) - 1, int(power))
-        depth = size.depth if exponent.is_Integer else max(size.depth, raised.depth) + 1
+        is_flat = exponent.is_Integer and (exponent.is_nonnegative or size.terms == 1)
+        depth = size.depth if is_flat else max(size.depth, raised.depth) + 1
         return _checked(Size(terms, size.degree * power, digits, depth))
 
     def of_function(self, argument: sp.Expr) -> Size:
@@ -118,7 +121,7 @@ class Gauge:
 def _check_magnitude(expr: sp.Expr) -> None:
     """exp(1000) is short to write, but exp(exp(exp(1000))) could never be evaluated."""
     if expr.is_number and not expr.is_Atom:
-        size = abs(expr.evalf(5))
+        size = abs(expr.evalf(30))
         if size.is_Float and size and abs(sp.log(size)) > MAX_NUMBER_DIGITS * math.log(10):
             raise SelfSimError(TOO_LARGE)
 
@@ -137,7 +140,8 @@ def check_radicals(factors: Iterable[sp.Expr], exponent: sp.Expr = sp.S.One) -> 
         constant = (power * exponent).as_coeff_Add(rational=True)[0]
         if constant.q > 1:
             radicand, order = radicand * abs(base.p) * base.q, math.lcm(order, constant.q)
-    if radicand == 1 or order <= MAX_RADICAND_DIGITS / math.log10(radicand):
+    digits = math.log10(radicand)
+    if not digits or (digits <= MAX_RADICAND_DIGITS and order <= _LONGEST_RADICAL / digits):
         return
     if radicand > 10**18 or len(set(sp.factorint(radicand).values())) > 1:
         raise SelfSimError(
