@@ -40,8 +40,8 @@ def _checked(size: Size) -> Size:
         )
     if size.depth > MAX_FUNCTION_NESTING:
         raise SelfSimError(
-            f"functions, roots and fractions are nested too deeply: the limit is {MAX_FUNCTION_NESTING} "
-            "levels; simplify the expression"
+            "functions, roots and fractions are nested too deeply: "
+            f"the limit is {MAX_FUNCTION_NESTING} levels; simplify the expression"
         )
     return size
 
