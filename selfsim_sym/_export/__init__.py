@@ -1,0 +1,2 @@
+def source_code(*a):
+    raise NotImplementedError

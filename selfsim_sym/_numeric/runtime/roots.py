@@ -1,0 +1,137 @@
+"""All zeros of an equation on a scan, each refined inside its bracket, and the best of them."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from .arrays import Array, Callback, _called, _flattened
+
+_SCAN_STEP = 0.5
+# Beyond the given scales an equation is close to a power law, so the steps may grow.
+_SCAN_TAIL = np.cumsum(_SCAN_STEP * 1.5 ** np.arange(1, 14))
+
+
+def root(
+    equation: Callback,
+    merit: Callback,
+    captured: Sequence[Array],
+    scales: Sequence[Array],
+    positive: float,
+    rising: float,
+) -> Array:
+    """The zero of `equation` with the least `merit`, or NaN if there is none."""
+    shape, (flat, sizes) = _flattened(captured, [1.0, *scales])
+    logs = np.log(np.abs(sizes))
+    logs[~np.isfinite(logs)] = np.nan
+    logs[0] = np.where(np.isnan(logs[1:]).all(axis=0), 0.0, np.nan)
+    low, high = np.nanmin(logs, axis=0), np.nanmax(logs, axis=0)
+    result = np.full(low.shape, np.nan)
+    for points in np.array_split(np.arange(low.size), 1 + low.size // 2000):
+        if points.size:
+            grid = _scan(low[points], high[points], bool(positive))
+            rows, zeros = _zeros(equation, [p[points] for p in flat], grid, bool(rising))
+            order = np.lexsort((_called(merit, zeros, flat, points[rows]), rows))[::-1]
+            result[points[rows[order]]] = zeros[order]  # the last assignment stays
+    return result.reshape(shape)
+
+
+def best_index(merit: Callback, captured: Sequence[Array], count: Array) -> Array:
+    """The index below `count` with the least `merit`, or NaN if there is none."""
+    best, least = np.nan * count, np.inf
+    for index in range(int(np.nanmax(count, initial=0))):
+        value = merit(float(index), *captured)
+        better = (index < count) & (value < least)
+        best, least = np.where(better, index, best), np.where(better, value, least)
+    return best
+
+
+def _scan(low: Array, high: Array, positive: bool) -> Array:
+    """Trial values between the scales exp(low) and exp(high) and far beyond, a row a point."""
+    step = _SCAN_STEP if positive else _SCAN_STEP / 2
+    steps = step * np.arange(int((np.max(high - low) + (8 if positive else 3)) / step) + 1)
+    if positive:
+        offsets = np.concatenate([-_SCAN_TAIL[::-1], steps, steps[-1] + _SCAN_TAIL])
+        return np.exp(low[:, None] - 4 + offsets)
+    # The offset keeps a zero at 0, which symmetry often brings, inside a bracket.
+    side = np.sinh(np.concatenate([steps, steps[-1] + _SCAN_TAIL[:10]]) + step / 2)
+    return np.exp(low[:, None]) * np.concatenate([-side[::-1], side])
+
+
+def _zeros(f: Callback, captured: list[Array], grid: Array, rising: bool) -> tuple[Array, Array]:
+    """The row and the place of every zero that the grid brackets or that hides in a dip."""
+    values = _called(f, grid, captured, np.arange(len(grid)))
+    below, known = values < 0, np.isfinite(values)
+    changes = (below[:, :-1] != below[:, 1:]) & known[:, :-1] & known[:, 1:]
+    rows, j = np.nonzero(changes)
+    brackets = np.array([grid[rows, j], grid[rows, j + 1], values[rows, j], values[rows, j + 1]])
+
+    size = np.abs(values)
+    left, middle, right = size[:, :-2], size[:, 1:-1], size[:, 2:]
+    dips = (middle < left) & (middle <= right) & (3 * middle < left + right)
+    dip_rows, j = np.nonzero(
+        dips & ~changes[:, :-1] & ~changes[:, 1:] & known[:, :-2] & known[:, 2:]
+    )
+    if dip_rows.size:
+        ends, at_ends = grid[dip_rows, [j, j + 2]], values[dip_rows, [j, j + 2]]
+        x, at_x = _bottom(
+            f, captured, dip_rows, ends, grid[dip_rows, j + 1], values[dip_rows, j + 1]
+        )
+        crossed = at_x * at_ends[0] < 0
+        halves = [ends[0], x, at_ends[0], at_x], [x, ends[1], at_x, at_ends[1]]
+        brackets = np.hstack([brackets, *(np.array(half)[:, crossed] for half in halves)])
+        rows = np.concatenate([rows, dip_rows[crossed], dip_rows[crossed]])
+
+    wanted = brackets[2] < 0 if rising else np.full(rows.shape, True)
+    zeros = _refined(f, captured, rows[wanted], brackets[:, wanted])
+    return rows[wanted][np.isfinite(zeros)], zeros[np.isfinite(zeros)]
+
+
+def _bottom(
+    f: Callback, captured: list[Array], rows: Array, ends: Array, x: Array, at_x: Array
+) -> tuple[Array, Array]:
+    """Golden-section search for the bottom of each dip; it stops where f has changed sign."""
+    (left, right), sign = ends.copy(), np.sign(at_x)
+    going = np.arange(len(rows))
+    for _ in range(36):
+        a, b, c = left[going], x[going], right[going]
+        trial = b + 0.381966 * np.where(c - b > b - a, c - b, a - b)
+        value = _called(f, trial, captured, rows[going])
+        lower = sign[going] * value < sign[going] * at_x[going]
+        edge, moves_left = np.where(lower, b, trial), lower == (trial > b)
+        left[going], right[going] = np.where(moves_left, edge, a), np.where(moves_left, c, edge)
+        x[going], at_x[going] = np.where(lower, trial, b), np.where(lower, value, at_x[going])
+        if not (going := going[sign[going] * at_x[going] > 0]).size:
+            break
+    return x, at_x
+
+
+def _refined(f: Callback, captured: list[Array], rows: Array, brackets: Array) -> Array:
+    """Chandrupatla's method on each bracket (a, b, f(a), f(b)); NaN where it holds a pole."""
+    a, b, fa, fb = brackets
+    zeros, going = np.full(rows.shape, np.nan), np.arange(len(rows))
+    bound = np.maximum(np.abs(fa), np.abs(fb))
+    floor = np.where(a * b < 0, 1e-17 * np.abs(b - a), 0.0)
+    t = np.full(rows.shape, 0.5)
+    for _ in range(200):
+        if not going.size:
+            break
+        wide = (t == 0.5) & (a * b > 0) & (np.abs(np.log(a / b)) > 1)
+        x = np.where(wide, a * np.sqrt(np.abs(b / a)), a + t * (b - a))
+        fx = _called(f, x, captured, rows[going])
+        same = (fx < 0) == (fa < 0)
+        c, fc = np.where(same, a, b), np.where(same, fa, fb)
+        a, fa, b, fb = x, fx, np.where(same, b, a), np.where(same, fb, fa)
+
+        nearer = np.abs(fa) < np.abs(fb)
+        best, residual = np.where(nearer, a, b), np.abs(np.where(nearer, fa, fb))
+        least = (3e-16 * np.abs(best) + floor[going]) / np.abs(b - a)
+        done = (least > 0.5) | (residual == 0)
+        zeros[going] = np.where(done & (residual < 1e-4 * bound[going]), best, np.nan)
+
+        xi, phi = (a - b) / (c - b), (fa - fb) / (fc - fb)
+        t = fa / (fb - fa) * fc / (fb - fc) + (c - a) / (b - a) * fa / (fc - fa) * fb / (fc - fb)
+        t = np.where((phi * phi < xi) & ((1 - phi) ** 2 < 1 - xi), t, 0.5)
+        t = np.minimum(np.maximum(t, least), 1 - least)
+        keep = ~done & ~np.isnan(fx)
+        going, a, b, fa, fb, t = (v[keep] for v in (going, a, b, fa, fb, t))
+    return zeros

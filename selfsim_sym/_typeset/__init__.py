@@ -1,0 +1,5 @@
+def formula_latex(*a):
+    raise NotImplementedError
+
+
+formula_text = formula_latex
