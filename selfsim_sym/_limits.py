@@ -13,3 +13,7 @@ MAX_DEGREE = 100
 MAX_TERMS = 2_000
 MAX_EXPRESSION_NODES = 5_000
 MAX_RADICAND_DIGITS = 100
+
+MAX_ORDER = 302  # of the series; an odd order needs the next term to choose its root
+MAX_SERIES_TERMS = 100_000
+MAX_MIXED_TERMS = 6_000

@@ -1,0 +1,159 @@
+"""A cascade from a user's own F₀, F₁, …"""
+
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+import numpy as np
+import sympy as sp
+
+from .._errors import SelfSimError
+from .._symbolic.conditions import Condition
+from .._symbolic.derivative import derivative
+from .._symbolic.nodes import Root
+from .._symbolic.parts import named, opaque, substitute
+from .._text import read_expression
+from .._text._rebuild import rebuild
+from .._values import by_name, checked_value
+from .base import Cascade, remembered
+from .branch import Branch, linear_expansion
+from .constants import chosen_constant, scaling_polynomial
+from .control import balance_points, upward_zero
+
+
+def cascade(
+    terms: Iterable[Any], x: Any, u: Any, *, at: Mapping[Any, Any] | None = None
+) -> Cascade:
+    """Section 2 of the paper for any problem.
+
+    `terms` is F₀, F₁, …, each the whole sum through its order, as text or sympy expressions.
+    `x` names the variable of the cascade and `u` the control, which is sought among positive
+    numbers. Every other name is a parameter; `at` gives typical values, by default 1.
+
+    >>> c = cascade(["u/2", "u/4 + 3*g/(4*u^2)"], "g", "u")
+    >>> c.control(1).expr
+    6**(1/3)*g**(1/3)
+    """
+    if isinstance(terms, str | sp.Basic) or not isinstance(terms, Iterable):
+        raise SelfSimError("terms must be a list F_0, F_1, ... of texts or sympy expressions")
+    given = list(terms)
+    if len(given) < 2:
+        raise SelfSimError("a cascade needs at least F_0 and F_1")
+    known = {s.name: s for t in given if isinstance(t, sp.Basic) for s in t.free_symbols}
+    x, u = (_symbol(name, known) for name in (x, u))
+    if x.name == u.name:
+        raise SelfSimError(f"the variable and the control are both called {x.name}; rename one")
+    names = [*{**known, x.name: x, u.name: u}.values()]
+    sums = [
+        read_expression(t, variables=names) if isinstance(t, str) else rebuild(t) for t in given
+    ]
+    return _TermsCascade(sums, x, u, at or {})
+
+
+def _symbol(name: Any, known: dict[str, sp.Symbol]) -> sp.Symbol:
+    symbol = read_expression(name) if isinstance(name, str) else name
+    if not isinstance(symbol, sp.Symbol):
+        raise SelfSimError(f"x and u must be names or sympy symbols, got {name!r}")
+    return known.get(symbol.name, symbol)
+
+
+class _TermsCascade(Cascade):
+    def __init__(
+        self, sums: list[sp.Expr], x: sp.Symbol, u: sp.Symbol, at: Mapping[Any, Any]
+    ) -> None:
+        for symbol, role in ((u, "control"), (x, "variable")):
+            if not sums[1].has(symbol):
+                raise SelfSimError(
+                    f"F_1 does not depend on the {role} {symbol.name}; check its name"
+                )
+        if not sums[0].has(u, x):
+            raise SelfSimError(
+                f"F_0 is constant, so Eq. 4 has no solution; let it depend on {u.name}"
+            )
+        found = set().union(*(total.free_symbols for total in sums)) - {u}
+        arguments = sorted(
+            found, key=lambda s: (s.name in ("n", "l"), s.name == "l", s.name.lower(), s.name)
+        )
+        symbols = {symbol.name: symbol for symbol in arguments}
+        typical = dict.fromkeys(arguments, sp.S.One)
+        typical |= {
+            symbols[k]: checked_value(symbols[k], v) for k, v in by_name(at, symbols).items()
+        }
+        super().__init__(arguments, x, u, typical)
+        self._sums = sums
+        self._w = sp.Dummy(u.name, positive=True)
+
+    def _why_not(self, k: int) -> str | None:
+        last = len(self._sums) - 1
+        return f"this needs F_{k}, but the terms end at F_{last}; add more" if k > last else None
+
+    def _heading(self) -> list[str]:
+        return [f"F_{k} = {total}" for k, total in enumerate(self._sums[:2])]
+
+    def _sum(self, k: int) -> sp.Expr:
+        return self._sums[k]
+
+    def _positive_sum(self, k: int) -> sp.Expr:
+        return self._sums[k].xreplace({self._u: self._w})
+
+    def _positive_term(self, j: int) -> sp.Expr:
+        return self._positive_sum(j) - (self._positive_sum(j - 1) if j else 0)
+
+    @remembered
+    def _branch(self, k: int) -> Branch:
+        slope = derivative(self._positive_sum(k), self._w)
+        if k == 1:
+            return self._first_branch(slope)
+        first = self._branch(1)
+        polynomial = scaling_polynomial(slope, first)
+        if polynomial is None:
+            branch = self._chosen_branch(k, slope)
+        else:
+            branch = self._scaled_branch(k, polynomial, first)
+        # Eq. 15: where there is no solution, the control stays as it was.
+        return self._branch(k - 2) if branch is None else branch
+
+    def _made(self, k: int, u: sp.Expr, expansion: sp.Expr | None) -> Branch:
+        control = named(f"{self._u.name}_{k}", u, positive=True)
+        missing = f"dF_{k}/d{self._u.name} = 0 has no positive root at these values; try others"
+        conditions = [Condition(control, missing)]
+        x, w = self._x, self._w
+        return Branch(k, x, x, w, control, self._positive_term, expansion, control, conditions)
+
+    def _first_branch(self, slope: sp.Expr) -> Branch:
+        """The lowest minimum of F₁; if at the typical values it has none, its highest maximum."""
+        for sign in (1, -1):
+            u = upward_zero(sign * slope, self._w, sign * self._positive_sum(1))
+            if self._is_found(u):
+                break
+        else:
+            u = upward_zero(slope, self._w, self._positive_sum(1))
+        return self._made(1, u, linear_expansion(slope, self._x, self._w))
+
+    def _is_found(self, u: sp.Expr) -> bool:
+        return bool(np.isfinite(self._rough(u, 1, self._typical)))
+
+    def _next_term(self, k: int) -> sp.Expr:
+        """What Eq. 14 makes smallest; the last term stands in if there is no next one."""
+        return sp.Abs(opaque(self._positive_term(k if self._why_not(k + 1) else k + 1)))
+
+    def _chosen_branch(self, k: int, slope: sp.Expr) -> Branch | None:
+        scales = sp.Tuple(self._branch(1).control, *balance_points(slope, self._w))
+        u = Root(self._w, slope, self._next_term(k), 0, scales)
+        if not self._is_found(u):
+            return None
+        return self._made(k, u, linear_expansion(slope, self._x, self._w))
+
+    def _scaled_branch(self, k: int, polynomial: sp.Poly, first: Branch) -> Branch | None:
+        """Eq. 32: u_k(x) = u₁(s_k x)."""
+
+        def control(s: sp.Expr) -> sp.Expr:
+            u = first.control
+            return substitute(getattr(u, "body", u), {self._x: s * self._x})
+
+        def merit(s: sp.Expr) -> sp.Expr:
+            return substitute(self._next_term(k), {self._w: control(s)})
+
+        s = chosen_constant(f"s_{k}", polynomial, merit)
+        if s is None or first.expansion is None:
+            return None
+        return self._made(k, control(s), first.expansion / s)

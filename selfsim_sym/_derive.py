@@ -1,0 +1,83 @@
+"""The entry point: from a potential to its derivation."""
+
+from collections.abc import Mapping
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from ._errors import SelfSimError
+from ._hamiltonian import read_hamiltonian
+from ._quantum.comparison import Comparison, compare, preferred
+from ._quantum.problem import STARTS, Problem
+from ._quantum.setting import read_setting
+
+# An error of this share of the kinetic energy is as large as the spacing of the levels.
+_POOR = 0.25
+
+
+def derive(
+    potential: Any,
+    *,
+    dim: Any = None,
+    mass: Any = 1,
+    n: Any = None,
+    l: Any = None,
+    trial: str = "auto",
+    coupling: Any = None,
+    variable: Any = None,
+    at: Mapping[Any, Any] | None = None,
+) -> "Derivation":
+    """Self-similar perturbation theory for H = −∇²/(2 mass) + V.
+
+    potential: text or a sympy expression in `x` (the whole line) or `r` (radial).
+    dim, mass: numbers or names; a radial problem has 3 dimensions by default.
+    n, l: the node count and the angular momentum, symbolic unless given.
+    trial: "harmonic", "coulomb", or "auto" for the one with the smaller |e₂ − e₁|.
+    coupling: the variable of the cascade; by default the overall strength of V.
+    variable: the coordinate, if it is neither x nor r.
+    at: typical values, for choices that need numbers; by default 1 and the ground state.
+
+    >>> derive("g*x^4", n=0).optimized(1).expr
+    3*6**(1/3)*g**(1/3)/8
+    """
+    if not isinstance(trial, str) or (name := trial.strip().lower()) not in ("auto", *STARTS):
+        raise SelfSimError(f"there is no start {trial!r}; use 'auto', 'harmonic' or 'coulomb'")
+    hamiltonian = read_hamiltonian(potential, dim=dim, mass=mass, variable=variable)
+    setting = read_setting(hamiltonian, n, l, coupling, at)
+    if name != "auto":
+        derivation, reason = Derivation(setting, name), "it was asked for"
+    else:
+        derivation, reason = preferred(setting, Derivation)
+    derivation.trial_reason = reason
+    return derivation
+
+
+class Derivation(Problem):
+    """What `derive` returns: a cascade whose terms are those of Rayleigh and Schrödinger."""
+
+    #: Why `trial` was taken.
+    trial_reason: str
+
+    @cached_property
+    def notes(self) -> tuple[str, ...]:
+        """What a user should know about the result at the typical values."""
+        try:
+            estimate = self.estimate()
+        except SelfSimError as refusal:
+            return (f"At the typical values there is no result: {refusal}.",)
+        kinetic = self._rough(self._branch(1).at_point(self._start.kinetic), 1, self._typical)
+        if not estimate.error > _POOR * np.abs(kinetic):
+            return ()
+        return (
+            f"The method is poor here: e_2 = {estimate} at the typical values. The state is far "
+            "from any state of the start, as in a deep double well, around a radial minimum "
+            "far from the origin, or between very steep walls. Use check() or eigenvalue().",
+        )
+
+    def compare_starts(self, /, **values: Any) -> Comparison:
+        """Both starts side by side, by multipliers and by velocity (Section 6)."""
+        return compare(self._setting, self._point(values))
+
+    def __repr__(self) -> str:
+        return f"<Derivation: {'; '.join(self._heading())}>"

@@ -1,0 +1,1 @@
+"""Rayleigh–Schrödinger theory around a trial Hamiltonian, as the terms of a cascade."""

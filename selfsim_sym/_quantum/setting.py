@@ -1,0 +1,130 @@
+"""The arguments of `derive`, read and checked."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import sympy as sp
+
+from .._cascade.base import unused_name
+from .._errors import SelfSimError
+from .._hamiltonian import Hamiltonian
+from .._symbolic.conditions import Condition
+from .._symbolic.shapes import split
+from .._values import by_name, checked_value
+from .admissible import Ends, check_well, ends_of
+from .well import Well, take_apart
+
+N, L = (sp.Symbol(name, integer=True, nonnegative=True) for name in ("n", "l"))
+
+
+@dataclass(frozen=True)
+class Setting:
+    """What all starts have in common."""
+
+    well: Well
+    ends: Ends
+    requirements: list[Condition]
+    n: sp.Expr
+    l: sp.Expr
+    arguments: tuple[sp.Symbol, ...]
+    typical: dict[sp.Symbol, sp.Expr]
+    #: The levels that are neither fixed nor given a typical value.
+    open_levels: list[sp.Symbol]
+    coupling: sp.Symbol | None
+    u: sp.Symbol
+
+    def lines(self) -> list[str]:
+        """The Hamiltonian as it was read, in plain text."""
+        h = self.well.hamiltonian
+        r = h.coordinate.name
+        kinetic = f"d^2/d{r}^2" if h.on_line else "Laplacian"
+        space = "on the whole line" if h.on_line else f"radial, dim = {_plain(h.dim)}"
+        fixed = [
+            f"{s} = {v}"
+            for s, v in ((N, self.n), (L, self.l))
+            if v != s and (s == N or not h.on_line)
+        ]
+        return [
+            f"H = -{kinetic}/(2 mass) + V({r}),  V({r}) = {_plain(h.potential)}",
+            ", ".join([space, f"mass = {_plain(h.mass)}", *fixed]),
+        ]
+
+
+def _plain(expr: sp.Expr) -> str:
+    return sp.sstr(expr).replace("**", "^").replace("log(", "ln(").replace("Abs(", "abs(")
+
+
+def read_setting(
+    h: Hamiltonian, n: Any, l: Any, coupling: Any, at: Mapping[Any, Any] | None
+) -> Setting:
+    n, l = _level(N, n), _level(L, l)
+    if h.on_line:
+        if l not in (L, 0):
+            raise SelfSimError("there is no l on the line; leave it out, or write r for a radius")
+        l = sp.S.Zero
+    well = take_apart(h)
+    ends = ends_of(well)
+    levels = [level for level in (n, l) if level.is_Symbol]
+    arguments = (*h.parameters, *levels)
+    given = _typical_values(at, arguments, {N: n, L: l})
+    # A dimension of 1 would make the Coulomb problem singular, and is not typical.
+    typical = {
+        s: sp.Integer(3 if s == h.dim else -1 if s.is_nonpositive else 1) for s in h.parameters
+    }
+    typical |= dict.fromkeys(levels, sp.S.Zero) | given
+    u = sp.Symbol(unused_name("u", (symbol.name for symbol in arguments)), positive=True)
+    open_levels = [] if given.keys() & set(levels) else levels
+    requirements = check_well(well, ends)
+    return Setting(
+        well,
+        ends,
+        requirements,
+        n,
+        l,
+        arguments,
+        typical,
+        open_levels,
+        _coupling(coupling, well),
+        u,
+    )
+
+
+def _level(symbol: sp.Symbol, value: Any) -> sp.Expr:
+    is_itself = isinstance(value, str | sp.Symbol) and str(value).strip() == symbol.name
+    return symbol if value is None or is_itself else checked_value(symbol, value)
+
+
+def _typical_values(
+    at: Mapping[Any, Any] | None, arguments: tuple[sp.Symbol, ...], levels: dict[sp.Symbol, sp.Expr]
+) -> dict[sp.Symbol, sp.Expr]:
+    if not isinstance(at, Mapping | None):
+        raise SelfSimError('at must map names to values, such as at={"g": 0.5, "n": 0}')
+    symbols = {symbol.name: symbol for symbol in (*arguments, *levels)}
+    given = {
+        symbols[k]: checked_value(symbols[k], v) for k, v in by_name(at or {}, symbols).items()
+    }
+    for symbol, level in levels.items():
+        if level != symbol and given.pop(symbol, level) != level:
+            raise SelfSimError(
+                f"{symbol} is fixed at {level} here; leave it out of the typical values"
+            )
+    return given
+
+
+def _coupling(name: Any, well: Well) -> sp.Symbol | None:
+    if name is None:
+        return None
+    h = well.hamiltonian
+    symbols = {symbol.name: symbol for symbol in h.parameters}
+    (key,) = by_name({name if isinstance(name, str | sp.Symbol) else str(name): None}, symbols)
+    coupling = symbols[key]
+    elsewhere = sp.Tuple(*well.terms, well.barrier, well.origin, h.dim, h.mass).has(coupling)
+    linear = all(split(c, coupling).keys() <= {coupling, sp.S.One} for c in well.terms.values())
+    varying = any(c.has(coupling) for term, c in well.terms.items() if term != 1)
+    if elsewhere or not linear or not varying:
+        raise SelfSimError(
+            f"the coupling must multiply terms of the potential (other than a constant or c/r^2) "
+            f"and occur nowhere else, which {key} does not; leave coupling out"
+        )
+    return coupling

@@ -1,0 +1,42 @@
+"""The size of the third order, for the error estimate of any potential. Three digits do."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from .._numeric.runtime.arrays import Array
+from .._numeric.runtime.panels import _NODES, _RUNNING, _WEIGHTS, _level_panels
+from .._numeric.runtime.quadrature import _HIGHEST_LEVEL
+
+
+def triple_sum(f: Callable[[Array], Array], n: float, a: float) -> float:
+    """⟨φ| f − ⟨f⟩ |φ⟩, where φ = Σ |s⟩⟨s|f|n⟩/(s − n) comes from the Green function."""
+    if not (n <= _HIGHEST_LEVEL and a >= -1):
+        return np.nan
+    panels = _level_panels(int(n), float(a))
+    powers = np.vander(_NODES, panels.psi.shape[1], True).T
+    psi, chi = panels.psi @ powers, panels.chi @ powers
+    kept = np.flatnonzero(panels.half * (psi**2 @ _WEIGHTS) > 1e-60)
+    psi, chi, half = psi[kept], chi[kept], panels.half[kept, None]
+    x = panels.middle[kept, None] + half * _NODES
+    anchor = panels.anchor - kept[0]
+
+    def integral(values: Array) -> float:
+        return float(np.sum((half * values) @ _WEIGHTS))
+
+    def running(values: Array, origin: Array) -> Array:
+        """The integral from the left edge of the panel `origin`, summed away from that edge."""
+        inside = (half * values) @ _RUNNING
+        steps = inside[:, -1]
+        before = -np.cumsum(steps[:origin][::-1])[::-1]
+        return (
+            inside + np.concatenate([before, np.cumsum(steps[origin:]) - steps[origin:]])[:, None]
+        )
+
+    values = f(x * x if panels.squared else x)
+    values = values - integral(psi**2 * values)
+    source, on_left = psi**2 * values, np.arange(len(kept))[:, None] < anchor
+    flux = np.where(on_left, running(source, 0), running(source, len(kept)))
+    phi = psi * running(psi * chi * values, anchor) - chi * flux
+    phi -= psi * integral(psi * phi)
+    return (2 if a == -1 else 4) ** 2 * integral(phi**2 * values)

@@ -1,0 +1,1 @@
+"""Perturbation theory to any order, and the cascades that it gives."""
