@@ -1,0 +1,143 @@
+"""What a check shows to a reader, in any format."""
+
+import math
+from collections.abc import Iterable
+from itertools import product
+
+from .findings import RESOLUTION, Findings, label
+from .layout import Block, Math, Name, Table
+
+
+def report(found: Findings) -> list[Block]:
+    marks, notes = _footnotes(found)
+    keys = _key_columns(found)
+    return [
+        heading(found),
+        _values(found, keys, marks),
+        _errors(found, keys, marks),
+        notes,
+        _largest(found),
+        _conclusions(found),
+    ]
+
+
+def heading(found: Findings) -> list[str]:
+    fixed = [f"{name} = {axis[0]:.10g}" for name, axis in found.axes.items() if len(axis) == 1]
+    time = [] if found.tau is None else [f"tau = {found.tau:.10g} in {label(found.star)}"]
+    return [*found.heading, *filter(None, [", ".join(fixed + time)])]
+
+
+def symbol_of(name: str) -> str:
+    """An approximant or a multiplier, as a header."""
+    if not name[1].isdigit():
+        return label(name)
+    order, star, _ = name[1:].partition("_star")
+    return Math(label(name), f"{name[0]}_{{{order}}}" + "^*" * bool(star))
+
+
+def _cells(values: Iterable[float | None], form: str) -> list[str]:
+    return [
+        "-" if v is None or math.isnan(v) else format(v, form).removesuffix(".") for v in values
+    ]
+
+
+def _value_format(axis: list[float]) -> str:
+    """Six digits, or as many more as tell the values of an axis apart."""
+    forms = (f".{digits}g" for digits in range(6, 18))
+    return next(form for form in forms if len(set(_cells(axis, form))) == len(set(axis)))
+
+
+def _key_columns(found: Findings) -> list[list[str]]:
+    axes = [found.axes[name] for name in found.varied]
+    points = product(*(_cells(axis, _value_format(axis)) for axis in axes))
+    return [list(column) for column in zip(map(Name, found.varied), *points, strict=True)]
+
+
+def _footnotes(found: Findings) -> tuple[list[list[str]], list[str]]:
+    """A column of marks, if any point has a note, and the notes."""
+    numbers: dict[str, int] = {}
+    marks = [
+        " ".join(f"[{numbers.setdefault(note, len(numbers) + 1)}]" for note in found.notes(index))
+        for index in range(found.size)
+    ]
+    notes = [f"[{number}] {note}" for note, number in numbers.items()]
+    return [["note", *marks]] if notes else [], notes
+
+
+def _short(marks: list[list[str]]) -> list[list[str]]:
+    """The table of energies is wide, so it only points to the notes."""
+    return [["", *("!" * bool(cell) for cell in column[1:])] for column in marks]
+
+
+def _values(found: Findings, keys: list[list[str]], marks: list[list[str]]) -> Table:
+    form = "#.7g" if found.order <= 4 else "#.10g"
+    columns = [
+        ["eigenvalue", *_cells(found.eigenvalues, "#.10g")],
+        *([symbol_of(name), *_cells(found.approximants[name], form)] for name in found.shown),
+        ["estimate", *_cells(found.estimates, ".2g")],
+    ]
+    title = f"Energies, and the estimate of the error of {found.last}"
+    title += " (! marks a point with a note below)" * bool(marks)
+    return Table(title, keys + columns + _short(marks), len(keys))
+
+
+def _errors(found: Findings, keys: list[list[str]], marks: list[list[str]]) -> Table:
+    columns = [
+        *([symbol_of(name), *_cells(found.errors[name], "+#.3g")] for name in found.shown),
+        *([symbol_of(name), *_cells(m, "#.5g")] for name, m in found.multipliers.items()),
+    ]
+    return Table("Errors in percent, and multipliers", keys + columns + marks, len(keys))
+
+
+def _largest(found: Findings) -> Table:
+    entries = found.largest_errors.values()
+    columns = [
+        ["", *map(symbol_of, found.largest_errors)],
+        ["error", *_cells((entry.percent for entry in entries), "+#.3g")],
+    ]
+    for name in found.varied:
+        places = (entry.at[name] if entry.at else None for entry in entries)
+        columns.append([Name(name), *_cells(places, _value_format(found.axes[name]))])
+    if any(entry.missing for entry in entries):
+        columns.append(["points missing", *(str(entry.missing) for entry in entries)])
+    title = "Largest errors in percent" + ", and where they occur" * bool(found.varied)
+    return Table(title, columns, 1, words=1)
+
+
+def _conclusions(found: Findings) -> list[str]:
+    lines = [_verdict(found)]
+    covered, tried = found.coverage()
+    if tried:
+        lines.append(f"The estimate covers the error of {found.last} at {_share(covered, tried)}.")
+    if any(size < RESOLUTION for size in _largest_sizes(found).values()):
+        lines.append(f"Errors below {RESOLUTION:g} % are within the accuracy of the solver.")
+    return lines + reservations(found)
+
+
+def reservations(found: Findings) -> list[str]:
+    lines = []
+    if found.failures:
+        lines.append(f"Values are missing at {_share(len(found.failures), found.size)}.")
+    if found.outside.any():
+        lines.append(f"At {_share(int(found.outside.sum()), found.size)} {found.caution}.")
+    return lines
+
+
+def _largest_sizes(found: Findings) -> dict[str, float]:
+    return {k: abs(v.percent) for k, v in found.largest_errors.items() if v.percent is not None}
+
+
+def _verdict(found: Findings) -> str:
+    if found.best is None:
+        return "There is no point at which an approximant can be compared with the eigenvalue."
+    sizes = _largest_sizes(found)
+    size = max(sizes[found.best], RESOLUTION)
+    bound = f"{size:.3g} % at worst" if size > RESOLUTION else f"less than {size:g} %"
+    verdict = f"Best: {label(found.best)}, which is off by {bound}."
+    if size > max(min(sizes.values()), RESOLUTION):
+        verdict += " Those with a smaller error are missing at more points."
+    return verdict
+
+
+def _share(count: int, total: int) -> str:
+    return f"{count} of {total} point{'s' * (total > 1)}"
