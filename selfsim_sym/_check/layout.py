@@ -109,7 +109,7 @@ def _html_table(table: Table) -> str:
 def as_csv(rows: Sequence[Mapping[str, Any]]) -> str:
     """A header and a line for each row; None is an empty field."""
     text = io.StringIO()
-    lines = [rows[0].keys(), *(row.values() for row in rows)]
+    lines = [list(rows[0]), *(list(row.values()) for row in rows)]
     csv.writer(text, lineterminator="\n").writerows(map(_inert, line) for line in lines)
     return text.getvalue()
 
