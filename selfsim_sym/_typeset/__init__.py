@@ -1,5 +1,42 @@
-def formula_latex(*a):
-    raise NotImplementedError
+"""Formulas as LaTeX and as plain text: a short result, then "where" and its named parts.
+
+A tree becomes labels with definitions (`definitions`), those become boxes in both notations
+(`printer`, `statements`), and a `Sheet` puts these in order and breaks their lines (`blocks`).
+"""
+
+from .._numeric.plan import Plan
+from .._symbolic.parts import Part
+from . import boxes
+from .blocks import latex_document
+from .escape import ascii_text, latex_text
+from .names import latex_name
+from .sheet import Sheet
+
+__all__ = [
+    "Sheet",
+    "ascii_text",
+    "boxes",
+    "formula_latex",
+    "formula_sheet",
+    "formula_text",
+    "latex_document",
+    "latex_name",
+    "latex_text",
+]
 
 
-formula_text = formula_latex
+def formula_sheet(name: str, plan: Plan) -> Sheet:
+    sheet = Sheet(plan.arguments)
+    sheet.equations(Part(name, plan.expr))
+    sheet.cautions(plan.cautions)
+    return sheet
+
+
+def formula_latex(name: str, plan: Plan, standalone: bool = False) -> str:
+    """Displays that need only amsmath, or a whole document."""
+    return formula_sheet(name, plan).latex(standalone)
+
+
+def formula_text(name: str, plan: Plan) -> str:
+    """Plain ASCII, at most 88 columns wide."""
+    return formula_sheet(name, plan).text()

@@ -1,0 +1,95 @@
+"""The first sections of a report: the problem, the start and the terms."""
+
+import sympy as sp
+
+from .._cascade.base import Cascade
+from .._quantum.problem import Problem
+from .._quantum.setting import L, N
+from .._symbolic.parts import Part, substitute
+from .._typeset import Sheet, boxes
+
+
+def write_opening(sheet: Sheet, problem: Cascade, order: int) -> None:
+    if isinstance(problem, Problem):
+        _hamiltonian(sheet, problem)
+        _start(sheet, problem)
+        _energies(sheet, problem, order)
+    else:
+        _sums(sheet, problem, order)
+
+
+def _hamiltonian(sheet: Sheet, problem: Problem) -> None:
+    setting = problem._setting
+    h = setting.well.hamiltonian
+    sheet.heading("Hamiltonian")
+    r = sheet.box(h.coordinate)
+    if h.on_line:
+        curvature = boxes.second_derivative(r)
+    else:
+        curvature = boxes.atom("Laplacian", r"\nabla^2", 13)
+    weight = sheet.box(1 / (2 * h.mass))
+    kinetic = boxes.product([weight, curvature] if 2 * h.mass != 1 else [curvature])
+    potential = Part("V", h.potential, [h.coordinate])
+    right = boxes.total([(True, kinetic), (False, boxes.call(sheet.name("V"), [r]))])
+    sheet.display(sheet.name("H"), right)
+    sheet.equations(potential)
+    if h.on_line:
+        sheet.say("on the whole line, for the level with {} nodes.", _level(N, setting.n))
+    else:
+        sheet.say(
+            "in {} dimensions, for the level with {} radial nodes and angular momentum {}.",
+            *(h.dim, _level(N, setting.n), _level(L, setting.l)),
+        )
+
+
+def _level(symbol: sp.Symbol, value: sp.Expr) -> sp.Basic:
+    return symbol if value == symbol else sp.Eq(symbol, value, evaluate=False)
+
+
+def _start(sheet: Sheet, problem: Problem) -> None:
+    start, well, coupling = problem._start, problem._setting.well, problem._setting.coupling
+    sheet.heading("Start")
+    name = "Coulomb" if problem.trial == "coulomb" else problem.trial
+    reason = getattr(problem, "trial_reason", None)
+    sheet.say(f"The {name} start is taken{f', as {reason}' if reason else ''}.")
+    sheet.say("With the control {}, its potential is", start.u)
+    barrier = well.barrier / well.r**2
+    sheet.equations(Part("V_trial", start.potential + barrier, [well.r]))
+    if well.barrier != 0:
+        sheet.say("The term {} is absorbed exactly in the centrifugal barrier.", barrier)
+    if well.origin != 0:
+        sheet.say("The origin is shifted to {}.", sp.Eq(well.r, well.origin, evaluate=False))
+    if not well.is_even:
+        sheet.say("The well is not even, so its centre {} is a second control.", start.centre)
+    if coupling is not None:
+        sheet.say("The variable of the cascade is {}.", coupling)
+    else:
+        scaled = "the rest of {}" if well.barrier != 0 else "{}"
+        sheet.say(
+            f"The variable of the cascade is {{}}, the overall strength of {scaled}, "
+            "which is set to 1 at the end.",
+            *(problem._x, sheet.name("V")),
+        )
+    sheet.close()
+
+
+def _energies(sheet: Sheet, problem: Problem, order: int) -> None:
+    start, expansion = problem._start, problem._expansion
+    sums = [Part("E_0", start.energy, [start.u])]
+    for k in range(1, min(order, 2) + 1):
+        term = substitute(
+            expansion.first if k == 1 else expansion.second, {problem._x: problem._x_value}
+        )
+        sums.append(Part(f"E_{k}", sums[-1] + term, [start.u, start.centre]))
+    sheet.heading("Perturbation theory")
+    sheet.say("The Rayleigh-Schrodinger energies through each order are")
+    sheet.equations(*sums)
+
+
+def _sums(sheet: Sheet, problem: Cascade, order: int) -> None:
+    sheet.heading("Terms")
+    if hasattr(problem, "series"):
+        sheet.quote("; ".join(problem._heading()) + ".")
+    sheet.say("With the variable {} and the control {}, the first sums are", problem._x, problem._u)
+    formulas = map(problem.perturbative, range(min(order, 2) + 1))
+    sheet.equations(*(Part(f.name, f._plan.expr, [problem._u]) for f in formulas))
