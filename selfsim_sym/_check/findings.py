@@ -114,9 +114,9 @@ class Findings:
         }
         return min(ranks, key=ranks.__getitem__, default=None)
 
-    def coverage(self) -> tuple[int, int]:
+    def coverage(self, allowance: float = 0.0) -> tuple[int, int]:
         """At how many points the estimate covers the error of e_k, and at how many it could."""
-        margins = self.percent(self.estimates) + RESOLUTION - np.abs(self.errors[self.last])
+        margins = self.percent(self.estimates) + allowance - np.abs(self.errors[self.last])
         return int(np.sum(margins >= 0)), int(np.sum(~np.isnan(margins)))
 
     def _largest(self, name: str) -> LargestError:

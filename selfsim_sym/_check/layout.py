@@ -3,13 +3,16 @@
 import csv
 import html
 import io
+import re
 import textwrap
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
+from .._typeset import ascii_text
+
 _WIDTH = 100
-_LOOKALIKES = str.maketrans({"±": "+/-", "−": "-", "²": "^2", "…": "...", "\n": " "})
+_NUMBER = re.compile(r"[+-]?\d+(\.\d*|/\d+)?(e[+-]\d+)?")
 
 
 class Name(str):
@@ -57,10 +60,8 @@ class Table:
 Block = Table | list[str]
 
 
-def ascii_text(text: str) -> str:
-    """Printable ASCII, so that any terminal and any font can show it."""
-    characters = text.translate(_LOOKALIKES)
-    return "".join(c if " " <= c <= "~" else ascii(c)[1:-1] for c in characters)
+def is_number(cell: str) -> bool:
+    return bool(_NUMBER.fullmatch(cell))
 
 
 def wrapped(line: str, width: int = _WIDTH) -> str:
@@ -82,7 +83,8 @@ def _text_panel(table: Table) -> str:
     widths = [max(map(len, column)) for column in table.columns]
     formats = [f"{'<' if i < table.words else '>'}{width}" for i, width in enumerate(widths)]
     header, *rows = table.rows
-    lines = [header, ["-" * width for width in widths], *rows]
+    rule = ["-" * width * bool(name) for name, width in zip(header, widths, strict=True)]
+    lines = [header, rule, *rows]
     return "\n".join("  ".join(map(format, line, formats)).rstrip() for line in lines)
 
 
@@ -116,7 +118,7 @@ def as_csv(rows: Sequence[Mapping[str, Any]]) -> str:
 
 def _inert(cell: Any) -> Any:
     """A spreadsheet would run text that begins like a formula, also after a semicolon."""
-    if not isinstance(cell, str):
+    if not isinstance(cell, str) or is_number(cell):
         return cell
     pieces = "".join(c if c.isprintable() else " " for c in cell).split(";")
     return ";".join("'" * p.lstrip(' "').startswith(tuple("=+-@")) + p for p in pieces)

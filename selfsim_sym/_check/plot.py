@@ -12,9 +12,10 @@ from .._errors import SelfSimError
 from .._extras import optional_module
 from .._files import write_atomically
 from .._numeric.runtime.arrays import Array
+from .._typeset import ascii_text
 from .._values import by_name
 from .findings import RESOLUTION, Findings, label
-from .layout import ascii_text, wrapped
+from .layout import wrapped
 from .report import heading, reservations, symbol_of
 
 _FORMATS = ("png", "pdf", "svg", "eps", "jpg", "jpeg")
@@ -157,6 +158,7 @@ def _finish_errors(axes: Any, others: list[str]) -> None:
     axes.set_yscale("log")
     low, high = axes.get_ylim()
     if low < RESOLUTION:
+        low /= 2
         axes.axhspan(low, RESOLUTION, color="0.9", zorder=0, label="accuracy of\nthe solver")
         axes.set_ylim(low, max(high, 10 * RESOLUTION))
     axes.set_ylabel("|error| in %")

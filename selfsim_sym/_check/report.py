@@ -70,10 +70,11 @@ def _short(marks: list[list[str]]) -> list[list[str]]:
 
 
 def _values(found: Findings, keys: list[list[str]], marks: list[list[str]]) -> Table:
-    form = "#.7g" if found.order <= 4 else "#.10g"
+    # High orders need all the digits, which leaves no room for e1.
+    names, form = (found.shown, "#.7g") if found.order <= 4 else (found.shown[1:], "#.10g")
     columns = [
         ["eigenvalue", *_cells(found.eigenvalues, "#.10g")],
-        *([symbol_of(name), *_cells(found.approximants[name], form)] for name in found.shown),
+        *([symbol_of(name), *_cells(found.approximants[name], form)] for name in names),
         ["estimate", *_cells(found.estimates, ".2g")],
     ]
     title = f"Energies, and the estimate of the error of {found.last}"
@@ -106,9 +107,11 @@ def _largest(found: Findings) -> Table:
 
 def _conclusions(found: Findings) -> list[str]:
     lines = [_verdict(found)]
-    covered, tried = found.coverage()
+    (covered, tried), (nearly, _) = found.coverage(), found.coverage(RESOLUTION)
     if tried:
-        lines.append(f"The estimate covers the error of {found.last} at {_share(covered, tried)}.")
+        close = f"; at {nearly - covered} more the solver cannot tell" * (nearly > covered)
+        share = _share(covered, tried)
+        lines.append(f"The estimate covers the error of {found.last} at {share}{close}.")
     if any(size < RESOLUTION for size in _largest_sizes(found).values()):
         lines.append(f"Errors below {RESOLUTION:g} % are within the accuracy of the solver.")
     return lines + reservations(found)

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 from .._quantum.problem import Problem
 from . import records
 from .findings import Findings, LargestError
+from .latex import as_latex
 from .layout import as_csv, as_html, as_text
 from .measure import measure
 from .plot import plot
@@ -82,6 +83,10 @@ class Check:
     def to_csv(self) -> str:
         """`rows` under one line of headers."""
         return as_csv(records.rows(self._found))
+
+    def to_latex(self, standalone: bool = False) -> str:
+        """The tables of `str()` in LaTeX that needs no package, or as a whole document."""
+        return as_latex(report(self._found), standalone)
 
     def plot(
         self, path: str | os.PathLike[str] | None = None, against: str | None = None
