@@ -413,26 +413,28 @@ class Cascade:
 
         return strength.name, stable_intervals(multiplier, float(point[strength]) or 1.0)
 
-    def _size(self, j: int, control: int, point: dict[sp.Symbol, Any]) -> Array | None:
-        """|F_j − F_(j−1)| at the control of an odd order, if that term is to be had."""
+    def _size(self, j: int, control: int, point: dict[sp.Symbol, Any]) -> Array:
+        """|F_j − F_(j−1)| at the control of an odd order, or NaN if that term is not to be had."""
         if self._why_not(j):
-            return None
+            return np.nan
         return np.abs(self._rough(self._branch(control).here(j), j, point))
 
     def _error(self, k: int, point: dict[sp.Symbol, Any]) -> Array:
-        """The last term that the control leaves and the next one; an odd order lacks the first
-        of them as well. Above order 2 the step from the previous control is added."""
+        """The two terms after the control's order; an odd order lacks the first, so there it
+        counts twice. A term that is missing or diverges is taken to be as large as the one before.
+
+        At high order the terms fall only as a power, so about as many more count as there have
+        been; and the step from the previous control is added.
+        """
         control = _odd(k)
-        first = self._size(control + 1, control, point)
-        if first is None:
-            first = self._size(control, control, point)
+        first = self._size(control + (not self._why_not(control + 1)), control, point)
         second = self._size(control + 2, control, point)
-        error = first * (1 + k % 2) + (first if second is None else second)
+        error = first * (1 + k % 2) + np.where(np.isnan(second), first, second)
         if control > 1:
             values = (self._numbers(self._optimized(j, _odd(j))._plan, point) for j in (k, k - 2))
-            error = error + np.abs(next(values) - next(values))
+            error = control * error + np.abs(next(values) - next(values))
         value = self._numbers(self._optimized(k, control)._plan, point)
-        return np.maximum(error, 4e-16 * np.abs(value))
+        return np.maximum(error, 1e-14 * np.abs(value))
 
 
 def unused_name(wanted: str, taken: Iterable[str]) -> str:

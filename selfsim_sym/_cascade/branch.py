@@ -12,7 +12,7 @@ import sympy as sp
 from .._symbolic.conditions import Condition
 from .._symbolic.derivative import derivative
 from .._symbolic.nodes import Root
-from .._symbolic.parts import exists, named, opaque, separate, substitute, variables
+from .._symbolic.parts import exists, is_small, named, opaque, separate, substitute, variables
 from .._symbolic.shapes import joined, monomial, shape_of, split
 from .control import balance_points
 
@@ -159,7 +159,7 @@ def linear_expansion(slope: sp.Expr, x: sp.Symbol, u: sp.Symbol) -> sp.Expr | No
     single = monomial(expansion, u)
     if single is not None:
         return single[0] * u ** single[1]
-    is_short = sp.count_ops(expansion) < 40
+    is_short = is_small(expansion, 80)
     return sp.signsimp(sp.factor_terms(sp.together(expansion) if is_short else expansion))
 
 
@@ -169,7 +169,7 @@ def _tidy(expr: sp.Expr, u: sp.Symbol) -> sp.Expr:
 
 
 def _short(coefficient: sp.Expr) -> sp.Expr:
-    if not coefficient.has(sp.Add) or sp.count_ops(coefficient) > 40:
+    if not coefficient.has(sp.Add) or not is_small(coefficient, 80):
         return coefficient
     forms = coefficient, sp.factor_terms(sp.expand_mul(coefficient, deep=False))
     return min((*forms, sp.factor_terms(sp.together(coefficient))), key=sp.count_ops)

@@ -2,15 +2,16 @@
 
 from collections.abc import Iterable
 from functools import reduce
+from itertools import pairwise
 
 import sympy as sp
 
 from .._symbolic.explicit import closed_mean, cubic_radicals
 from .._symbolic.nodes import Closed, CubicRoot, Mean, Root
-from .._symbolic.parts import inline, named, opaque, rebuild, variables
+from .._symbolic.parts import inline, is_small, named, opaque, rebuild, variables
 from .._symbolic.shapes import Terms, monomial, shape_of, split
 
-_LARGEST_TO_REARRANGE = 200
+_LARGEST_TO_REARRANGE = 400
 
 
 def upward_zero(
@@ -30,7 +31,7 @@ def balance_points(equation: sp.Expr, u: sp.Symbol) -> list[sp.Expr]:
     shapes = [(shape_of(term, u), c) for term, c in split(equation, u).items()]
     powers = [(shape.power, c) for shape, c in shapes if shape.is_power_log]
     powers.sort(key=lambda pair: pair[0].as_coeff_Add()[0])
-    pairs = zip(powers, powers[1:], strict=False)
+    pairs = pairwise(powers)
     return [sp.Abs(opaque(c / d)) ** (1 / (q - p)) for (p, c), (q, d) in pairs if p != q]
 
 
@@ -168,7 +169,7 @@ def _written_out(slope: sp.Expr, u: sp.Symbol) -> sp.Expr | None:
         return node
 
     expr = inline(rebuild(slope, opened), u)
-    if expr == slope or expr.has(Mean, Root, sp.Sum) or sp.count_ops(expr) > _LARGEST_TO_REARRANGE:
+    if expr == slope or expr.has(Mean, Root, sp.Sum) or not is_small(expr, _LARGEST_TO_REARRANGE):
         return None
     numerator, denominator = sp.together(expr).as_numer_denom()
     if not denominator.is_positive:

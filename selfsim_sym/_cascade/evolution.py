@@ -5,10 +5,10 @@ from functools import reduce
 import sympy as sp
 
 from .._symbolic.nodes import Closed, Flow
-from .._symbolic.parts import inline, named, opaque, variables
+from .._symbolic.parts import inline, is_small, named, opaque, variables
 from .._symbolic.shapes import shape_of, split
 
-_LARGEST_TO_FACTOR = 120
+_LARGEST_TO_FACTOR = 240
 
 
 def flow_end(rate: sp.Expr, w: sp.Symbol, start: sp.Expr, time: sp.Expr) -> sp.Expr:
@@ -60,7 +60,7 @@ def _partial_fractions(
     None unless 1/rate is a small rational function whose poles in z need no radicals.
     """
     opened = inline(rate, w)
-    if rate == 0 or sp.count_ops(opened) > _LARGEST_TO_FACTOR:
+    if rate == 0 or not is_small(opened, _LARGEST_TO_FACTOR):
         return None
     above, below = (split(side, w) for side in sp.together(w / opened).as_numer_denom())
     shapes = [[shape_of(term, w) for term in side] for side in (above, below)]

@@ -3,12 +3,13 @@
 import math
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cache, lru_cache
 from itertools import count
+from typing import NamedTuple
 
 from flint import arb, arb_mat, arb_poly, ctx, fmpq
 
-from .balls import NAN, Ball, laguerre, tolerance, widened
+from .balls import NAN, Ball, laguerre, tolerance, widened, working_precision
 from .runtime.panels import _next_edge, _oscillator
 from .runtime.quadrature import _HIGHEST_LEVEL
 
@@ -28,17 +29,23 @@ def level_sum(
 def area(
     f: Callable[..., Ball], captured: Sequence[Ball], start: Ball, stop: Ball, pieces: int
 ) -> Ball:
-    half = arb(fmpq(1, 2 * pieces))
-    panels = [
-        _Panel((2 * j + 1) * half, half, arb_poly([1]), arb_poly(), False) for j in range(pieces)
-    ]
+    half, ones = arb(fmpq(1, 2 * pieces)), [arb(1)] * len(_chebyshev(ctx.prec).nodes)
+    panels = [_Panel((2 * j + 1) * half, half, ones, ones, False) for j in range(pieces)]
     length = arb(stop - start)
-    return _Sampled(lambda y: f(start + length * y, *captured) * length).mean(panels)
+    return _Sampled(lambda y: f(start + length * y, *captured) * length).mean(panels)[0]
+
+
+class _Chebyshev(NamedTuple):
+    """The nodes, and the matrices that take values at them to other things."""
+
+    nodes: list[Ball]
+    running: arb_mat
+    summary: arb_mat  # the integral, then the last two coefficients
+    halves: list[arb_mat]
 
 
 @lru_cache(maxsize=8)
-def _chebyshev(bits: int) -> tuple[list[Ball], arb_mat, arb_mat]:
-    """The nodes; and from values at them to running integrals, and to the last coefficients."""
+def _chebyshev(bits: int) -> _Chebyshev:
     degree = 2 * (int(0.27 * bits) + 2)
     cosines = [arb.cos_pi_fmpq(fmpq(j, degree)) for j in range(2 * degree)]
 
@@ -53,37 +60,41 @@ def _chebyshev(bits: int) -> tuple[list[Ball], arb_mat, arb_mat]:
     edge = [1 + (j in (0, degree)) for j in places]
     series = [[2 * t(k, j) / (degree * edge[j] * edge[k]) for j in places] for k in places]
     integrals = arb_mat([[primitive(k, j) - primitive(k, 0) for k in places] for j in places])
-    running = (integrals * arb_mat(series)).mid()
-    return [t(1, j).mid() for j in places], running, arb_mat(series[-2:]).mid()
+    running, nodes = (integrals * arb_mat(series)).mid(), [t(1, j).mid() for j in places]
+    with working_precision(bits + 20):
+        shifted = ([((x + side) / 2).mid().acos() for x in nodes] for side in (-1, 1))
+        halves = [arb_mat([[(k * x).cos() for k in places] for x in xs]) for xs in shifted]
+    summary = arb_mat([running.tolist()[-1], *series[-2:]]).mid()
+    return _Chebyshev(nodes, running, summary, [(h * arb_mat(series)).mid() for h in halves])
+
+
+def _applied(matrix: arb_mat, values: list[Ball]) -> list[Ball]:
+    return (matrix * arb_mat(len(values), 1, values)).entries()
 
 
 @dataclass(eq=False)
 class _Panel:
-    """`psi` and `chi` are polynomials in (x − middle)/half."""
+    """`psi` and `chi` are values at the nodes."""
 
     middle: Ball
     half: Ball
-    psi: arb_poly
-    chi: arb_poly
+    psi: list[Ball]
+    chi: list[Ball]
     squared: bool
 
     def __post_init__(self) -> None:
-        nodes = _chebyshev(ctx.prec)[0]
-        self.x = [(self.middle + self.half * node) ** (1 + self.squared) for node in nodes]
-        psi = [self.psi(node).mid() for node in nodes]
-        self.rho = [self.half * value * value for value in psi]
-        self.sigma = [self.half * p * self.chi(x).mid() for p, x in zip(psi, nodes, strict=True)]
-        self._halves: list[_Panel] = []
+        self.x = [self.middle + self.half * node for node in _chebyshev(ctx.prec).nodes]
+        self.x = _times(self.x, self.x) if self.squared else self.x
+        scaled = [self.half * value for value in self.psi]
+        self.rho, self.sigma = _times(scaled, self.psi), _times(scaled, self.chi)
 
-    def halves(self) -> list["_Panel"]:
-        if not self._halves:
-            self._halves = [self.mapped(shift / 2, 0.5, self.half / 2, 1) for shift in (-1, 1)]
-        return self._halves
+    def halves(self) -> Iterator["_Panel"]:
+        for side, matrix in zip((-1, 1), _chebyshev(ctx.prec).halves, strict=True):
+            psi, chi = ([x.mid() for x in _applied(matrix, v)] for v in (self.psi, self.chi))
+            yield _Panel(self.middle + side * self.half / 2, self.half / 2, psi, chi, self.squared)
 
-    def mapped(self, shift: float, stretch: float, half: Ball, side: int) -> "_Panel":
-        inner = arb_poly([shift, stretch])
-        middle = side * (self.middle + shift * self.half)
-        return _Panel(middle, half, self.psi(inner), side * self.chi(inner), self.squared)
+    def mirrored(self) -> "_Panel":
+        return _Panel(-self.middle, self.half, self.psi[::-1], [-x for x in self.chi[::-1]], False)
 
 
 class _Chain:
@@ -146,7 +157,8 @@ def _march(n: int, a: Ball, outward: bool) -> Iterator[_Panel]:
             partner = (-half / psi.derivative()(-1), 0) if n % 2 else (0, 1 / psi(-1))
         joint = partner[0] * chi.derivative()(-side) / half - partner[1] * chi(-side)
         chi += joint.mid() * psi
-        yield _Panel(middle, half, psi, chi, not on_line)
+        values = ([series(x).mid() for x in _chebyshev(ctx.prec).nodes] for series in (psi, chi))
+        yield _Panel(middle, half, next(values), next(values), not on_line)
         edge, partner = far, (chi(side).mid(), (chi.derivative()(side) / half).mid())
 
 
@@ -162,12 +174,12 @@ def _chains(n: int, index: tuple[int, int], bits: int) -> tuple[_Chain, _Chain]:
     a = arb(index[0]) * arb(2) ** index[1]
     right = _Chain(_march(n, a, True))
     if a == -1:
-        return _Chain(panel.mapped(0, -1, panel.half, -1) for panel in right), right
+        return _Chain(panel.mirrored() for panel in right), right
     return _Chain(_march(n, a, False)), right
 
 
 def _running(values: list[Ball]) -> list[Ball]:
-    return (_chebyshev(ctx.prec)[1] * arb_mat(len(values), 1, values)).entries()
+    return _applied(_chebyshev(ctx.prec).running, values)
 
 
 def _times(left: list[Ball], right: list[Ball]) -> list[Ball]:
@@ -175,60 +187,63 @@ def _times(left: list[Ball], right: list[Ball]) -> list[Ball]:
 
 
 class _Sampled:
-    """A function with its values on each panel that has been visited."""
+    """A function with what is known of it on each panel that has been visited."""
 
     def __init__(self, f: Function) -> None:
         self.f = f
-        self.known: dict[_Panel, list[Ball]] = {}
         self.size = arb(0)
+        self.on = cache(self._on)
+
+    def _on(self, panel: _Panel) -> tuple[list[Ball], Ball, Ball, list[Ball]]:
+        """The values; roughly ∫|f|ρ; ∫fρ; and the last coefficients of fρ."""
+        values = [arb(self.f(x)) for x in panel.x]
+        weighted = _times(values, panel.rho)
+        integral, *last = _applied(_chebyshev(ctx.prec).summary, weighted)
+        return values, _rough_integral(weighted), integral, last
 
     def values(self, panel: _Panel) -> list[Ball]:
-        if panel not in self.known:
-            self.known[panel] = [arb(self.f(x)) for x in panel.x]
-        return self.known[panel]
+        return self.on(panel)[0]
 
     def weight(self, panel: _Panel) -> Ball:
-        """About the integral of |f| ρ."""
-        weighted = _times(self.values(panel), panel.rho)
-        return (2 * sum(map(abs, weighted)) / len(weighted)).mid()
+        return self.on(panel)[1]
 
     def is_rough(self, panel: _Panel) -> bool:
-        weighted = _times(self.values(panel), panel.rho)
-        last = (_chebyshev(ctx.prec)[2] * arb_mat(len(weighted), 1, weighted)).entries()
-        return any(abs(coefficient) > tolerance() * self.size for coefficient in last)
+        return any(abs(last) > tolerance() * self.size for last in self.on(panel)[3])
 
-    def mean(self, panels: list[_Panel]) -> Ball:
-        self.size = sum(map(self.weight, panels))
-        pieces = _resolved(panels, [self])
-        total = sum(_running(_times(self.values(p), p.rho))[-1] for p in pieces) if pieces else NAN
-        return widened(total, tolerance() * self.size)
+    def resolved(self, panels: list[_Panel]) -> list[_Panel]:
+        """The panels, halved until the function is smooth on each; none if that has no end."""
+        pending, smooth = panels[::-1], list[_Panel]()
+        for _ in range(2 * len(panels) + 40 * ctx.prec):
+            if not pending:
+                return smooth
+            panel = pending.pop()
+            if self.is_rough(panel):
+                pending += [*panel.halves()][::-1]
+            else:
+                smooth.append(panel)
+        return []
+
+    def mean(self, *sides: list[_Panel]) -> tuple[Ball, list[list[_Panel]]]:
+        """∫fρ, and the panels that it took."""
+        self.size = sum(self.weight(panel) for side in sides for panel in side)
+        pieces = [self.resolved(side) for side in sides]
+        total = sum(self.on(panel)[2] for side in pieces for panel in side) if all(pieces) else NAN
+        return widened(total, tolerance() * self.size), pieces
 
 
-def _resolved(panels: list[_Panel], functions: list[_Sampled]) -> list[_Panel]:
-    """The panels, halved until every function is smooth on each; none if that has no end."""
-    pending, smooth = panels[::-1], []
-    for _ in range(2 * len(panels) + 40 * ctx.prec):
-        if not pending:
-            return smooth
-        panel = pending.pop()
-        if any(f.is_rough(panel) for f in functions):
-            pending += panel.halves()[::-1]
-        else:
-            smooth.append(panel)
-    return []
+def _rough_integral(values: list[Ball]) -> Ball:
+    return (2 * sum(map(abs, values), arb(0)) / len(values)).mid()
 
 
 def _reach(chain: _Chain, functions: list[_Sampled], limit: int) -> list[_Panel]:
     """Panels of `chain` until neither the state nor any function has weight left."""
-    probes = [_Sampled(lambda _: 1), *functions]
-    totals, drift = [arb(0)] * (len(probes) + 1), arb(0)
+    totals, drift = [arb(0)] * (len(functions) + 2), arb(0)
     panels = []
     for panel in chain:
         panels.append(panel)
-        weights = [probe.weight(panel) for probe in probes]
+        weights = [abs(panel.rho[0]) + abs(panel.rho[-1]), *(f.weight(panel) for f in functions)]
         if len(functions) > 1:
-            sizes = map(abs, _times(functions[0].values(panel), panel.sigma))
-            drift += (sum(sizes) / len(panel.x)).mid()
+            drift += _rough_integral(_times(functions[0].values(panel), panel.sigma))
         weights.append(weights[-1] * drift)
         totals = [total + weight for total, weight in zip(totals, weights, strict=True)]
         if len(panels) > limit or not all(weight.is_finite() for weight in weights):
@@ -251,12 +266,11 @@ def _integral(raw: list[Callable[..., Ball]], captured: Sequence[Ball], n: Ball,
     left, right = (_reach(chain, functions, 2 * level + 40 * ctx.prec) for chain in chains)
     if not (left and right):
         return NAN
-    means = {f: f.mean(left[::-1] + right) for f in sampled.values()}
-    if len(functions) == 1:
-        return means[functions[0]]
-    left, right = (_resolved(side, functions) for side in (left[::-1], right))
-    if not (left and right):
-        return NAN
+    means, left = {}, left[::-1]
+    for f in sampled.values():
+        means[f], (left, right) = f.mean(left, right)
+        if len(functions) == 1 or not means[f].is_finite():
+            return means[f]
     terms = [*_paired(left[::-1], means, functions, -1), *_paired(right, means, functions, 1)]
     return widened(sum(terms), tolerance() * sum(map(abs, terms)))
 

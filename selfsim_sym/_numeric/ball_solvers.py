@@ -7,10 +7,11 @@ import numpy as np
 from flint import acb_poly, arb, arb_poly, ctx, fmpq, fmpz_poly
 
 from .balls import NAN, Ball, Polynomial, tolerance, widened
-from .runtime import roots
+from .runtime import flows, roots
 
 Callback = Callable[..., Ball]
-_MULTIPLE_ROOT_BITS = 1500
+# What this many bits cannot tell apart is taken to be equal.
+_TIE_BITS = 1500
 
 
 def root(
@@ -22,13 +23,12 @@ def root(
     rising: int,
 ) -> Ball:
     """The root is chosen in doubles, by the callbacks' NumPy twins, and then refined."""
-    twins = equation.twin, merit.twin  # type: ignore[attr-defined]
-    doubles = [[np.float64(float(value)) for value in group] for group in (captured, scales)]
+    twins, sizes = (equation.twin, merit.twin), _doubles(scales)  # type: ignore[attr-defined]
     with np.errstate(all="ignore"):
-        guess = float(roots.root(*twins, *doubles, positive, rising))
+        guess = float(roots.root(*twins, _doubles(captured), sizes, positive, rising))
     if not np.isfinite(guess):
         return NAN
-    sizes = [abs(size) for size in doubles[1] if np.isfinite(size) and size]
+    sizes = [abs(size) for size in sizes if np.isfinite(size) and size]
     scale = guess if positive else abs(guess) + min(sizes, default=1.0)
     return _polished(lambda x: arb(equation(x, *captured)), arb(guess), arb(scale))
 
@@ -63,7 +63,7 @@ def polynomial_root(equation: Callback, merit: Callback, captured: Sequence[Ball
         zeros = acb_poly(coefficients[used[0] :: step]).roots(maxprec=ctx.prec)
     except ValueError:
         # Roots that no precision tells apart are a multiple root: the order adds nothing.
-        return NAN if ctx.prec < _MULTIPLE_ROOT_BITS else arb(-1)
+        return NAN if ctx.prec < _TIE_BITS else arb(-1)
     polynomial = arb_poly(coefficients[used[0] :: step])
     found = [newton(polynomial, z.real) for z in zeros if z.imag.contains(0) and not z.real < 0]
     found = [zero ** fmpq(1, step) for zero in found if not zero < 0]
@@ -102,41 +102,57 @@ def _least(candidates: list[Ball], merits: list[Ball]) -> Ball:
     undecided = any(
         not m.is_exact() and m.rel_accuracy_bits() < 20 for m in [*rivals, merits[best]]
     )
-    return NAN if rivals and undecided else candidates[best]
+    return NAN if rivals and undecided and ctx.prec < _TIE_BITS else candidates[best]
 
 
 def flow(rate: Callback, captured: Sequence[Ball], start: Ball, time: Ball) -> Ball:
-    """`runtime.flows.flow`, with as many extrapolations as the precision asks for."""
+    """The end is found in doubles, and refined by Newton's method on ∫ dw/rate = time."""
     start, time = arb(start), arb(time)
-    w, left, step, error = start.mid(), time.mid(), time.mid(), arb(start.rad())
-    for _ in range(200):
-        if left.is_zero():
-            return widened(w, 4 * error)
-        h = step if abs(step) < abs(left) else left
-        first = arb(rate(w, *captured))
-        if not first.is_finite() or abs(h) < 1e-12 * abs(left):
+    first = arb(rate(start, *captured))
+    if not first.is_finite() or first.contains(0):
+        return start + 2 * first * time
+    here = target = start.mid()
+    if hasattr(rate, "twin"):
+        with np.errstate(all="ignore"):
+            guess = arb(float(flows.flow(rate.twin, _doubles(captured), *_doubles([start, time]))))
+        if not guess.is_finite():
+            return NAN
+        target = guess if abs(guess - here) > 1e-9 * abs(here) else here
+
+    def slowness(w: Ball) -> Ball:
+        speed = arb(rate(w, *captured))
+        return 1 / speed if speed * first > 0 else NAN  # a flow never crosses a zero
+
+    left, allowed = time - (start - here) / first, tolerance() * abs(here / first)
+    for _ in range(8 + ctx.prec.bit_length()):
+        if target != here:
+            left -= _integral(slowness, here, target, allowed, 0)
+        here, step = target, left / slowness(target)
+        if not step.is_finite():
             break
-        moved = _extrapolated(lambda x: rate(x, *captured), w, first, h)
-        if moved.is_finite():
-            error += moved.rad() + abs(first) * time.rad()
-            w, left, step = (w + moved).mid(), (left - h).mid(), 2 * h
-        else:
-            step = h / 4
+        if step.contains(0) or abs(step) < tolerance() * abs(here):
+            return widened(here, 2 * step)
+        target = (here + step).mid()
     return NAN
 
 
-def _extrapolated(rate: Callable[[Ball], Ball], w: Ball, first: Ball, h: Ball) -> Ball:
-    row: list[Ball] = []
-    for k in range(1, 8 + ctx.prec // 16):
-        small = h / (2 * k)
-        before, now = arb(0), small * first
-        for _ in range(2 * k - 1):
-            before, now = now, before + 2 * small * rate((w + now).mid())
-        if not now.is_finite():
-            break
-        previous, row = row, [now]
-        for j, above in enumerate(previous, 1):
-            row.append(row[-1] + (row[-1] - above) * (k - j) ** 2 / (j * (2 * k - j)))
-        if previous and not abs(change := row[-1] - previous[-1]) > tolerance() * abs(w + now):
-            return widened(row[-1], change)
-    return NAN
+def _integral(f: Callable[[Ball], Ball], a: Ball, b: Ball, allowed: Ball, depth: int) -> Ball:
+    """Gauss's rule with ever more points, and on two halves if that is slow to settle."""
+    middle, half, previous, count = (a + b) / 2, (b - a) / 2, NAN, 1
+    while count <= max(32, ctx.prec // 4):
+        rule = (arb.legendre_p_root(count, k, weight=True) for k in range(count))
+        value = half * sum(weight * f((middle + half * node).mid()) for node, weight in rule)
+        if not value.is_finite():
+            return NAN
+        change = value - previous
+        if change.is_finite() and not abs(change) > allowed:
+            return widened(value, change)
+        previous, count = value, count + 1 + count // 2
+    if depth > 40:
+        return NAN
+    first = _integral(f, a, middle.mid(), allowed, depth + 1)
+    return first + _integral(f, middle.mid(), b, allowed, depth + 1) if first.is_finite() else NAN
+
+
+def _doubles(values: Sequence[Ball]) -> list[np.float64]:
+    return [np.float64(float(value)) for value in values]

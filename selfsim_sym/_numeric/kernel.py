@@ -7,6 +7,7 @@ import warnings
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
 from typing import Any
+from itertools import pairwise
 
 import numpy as np
 import sympy as sp
@@ -131,7 +132,7 @@ class Kernel:
             return
         threads = _thread_count() if self._backend == "numba" and result.size > _BLOCK else 1
         cuts = np.linspace(0, result.size, threads + 1).astype(int)
-        spans = [(int(a), int(b)) for a, b in zip(cuts, cuts[1:], strict=False)]
+        spans = [(int(a), int(b)) for a, b in pairwise(cuts)]
         # Threads of our own, unlike those of numba's parallel loops, survive a fork.
         with ThreadPoolExecutor(threads) as pool:
             jobs = [pool.submit(self._fill_span, fast, levels, outputs, s) for s in spans[1:]]

@@ -24,7 +24,7 @@ from . import ball_quadrature, ball_solvers, balls
 from .balls import NAN, Ball, as_ball, as_fraction, as_mpf, working_precision
 from .prepare import prepared
 from .printer import StepPrinter
-from .program import lower
+from .program import Call, Routine, lower
 from .vectorised import NumPyPrinter, lambdified, numpy_namespace
 
 _GUARD_BITS = 28
@@ -86,9 +86,17 @@ class _BallPrinter(StepPrinter):
 
 
 class _TwinPrinter(NumPyPrinter):
-    """Only the callbacks of `Root` are ever run, and they hold no exact-only node."""
+    """Prints every routine, although those with exact roots are never run in doubles."""
 
     functions: ClassVar[Mapping[str, str]] = {**NumPyPrinter.functions, "polynomial_root": "None"}
+
+
+def _needs_exact_roots(routine: Routine) -> bool:
+    return any(
+        call.helper == "polynomial_root" or any(map(_needs_exact_roots, call.callbacks))
+        for _, call in routine.steps
+        if isinstance(call, Call)
+    )
 
 
 class Evaluator:
@@ -100,9 +108,11 @@ class Evaluator:
         namespace = {f"ball_{name}": helper for name, helper in _HELPERS.items()}
         namespace |= {name: table for table, name in program.tables.items()}
         self._functions = lambdified(program, _BallPrinter, namespace)
-        if holds(together, Root):
-            for name, twin in lambdified(program, _TwinPrinter, numpy_namespace(program)).items():
-                self._functions[name].twin = twin  # type: ignore[attr-defined]
+        if holds(together, Root, Flow):
+            twins = lambdified(program, _TwinPrinter, numpy_namespace(program))
+            for routine in program.callbacks:
+                if not _needs_exact_roots(routine):
+                    self._functions[routine.name].twin = twins[routine.name]  # type: ignore[attr-defined]
         self._is_costly = holds(together, Mean, LevelSum, Area, Flow) and not holds(
             together, PolynomialRoot
         )

@@ -95,6 +95,8 @@ def _safe_near_zero(node: sp.Basic) -> sp.Basic:
         return log1p(node.args[0] - 1, evaluate=False)
     if node.is_Add and len(node.args) == 2:
         for term, other in (node.args, node.args[::-1]):
-            if isinstance(ratio := -term / other, sp.exp) and not other.has(sp.exp):
+            if not term.has(sp.exp) or other.has(sp.exp):
+                continue
+            if isinstance(ratio := -term / other, sp.exp):
                 return -other * expm1(ratio.exp, evaluate=False)
     return node

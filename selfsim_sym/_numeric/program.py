@@ -22,7 +22,7 @@ from .._symbolic.nodes import (
     Root,
     Table,
 )
-from .._symbolic.parts import Part, variables
+from .._symbolic.parts import Part, is_small, variables
 
 Step = tuple[sp.Symbol, "sp.Basic | Call"]
 _UNNAMED = "w"
@@ -206,6 +206,8 @@ class _Lowering:
             else:
                 uses.update(node for node in sp.preorder_traversal(value) if node.is_Symbol)
                 uses.update(p.base for p in value.atoms(sp.Pow) if p.exp == 2)
+                # sympy would settle |w| >= 0 itself, although w may be NaN.
+                uses.update(side for relation in value.atoms(sp.Rel) for side in relation.args)
         uses.update(result for result in results if result.is_Symbol and len(results) > 1)
         short: dict[sp.Symbol, sp.Basic] = {}
         remaining: list[Step] = []
@@ -248,8 +250,7 @@ def _needed(steps: list[Step], results: list[sp.Basic]) -> list[sp.Symbol]:
 
 
 def _is_short(value: sp.Basic) -> bool:
-    nodes = list(sp.preorder_traversal(value))
-    return len(nodes) < 24 and not any(isinstance(node, Node | sp.Piecewise) for node in nodes)
+    return is_small(value, 23) and not value.has(Node, sp.Piecewise)
 
 
 def _written_in(value: sp.Basic, short: dict[sp.Symbol, sp.Basic]) -> sp.Basic:

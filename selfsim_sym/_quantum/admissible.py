@@ -150,6 +150,11 @@ def _check_binds(well: Well) -> None:
         threshold = outside.min()
         if np.fmin.reduce(inside) < threshold - 1e-2 * ripple - 1e-12 * min(abs(threshold), 1e300):
             return
+    if well.barrier.is_negative:
+        raise SelfSimError(
+            "-c/r^2 has no bound state if it is weak, and if it is strong the particle falls to "
+            "the centre; add a confining or a less singular attractive term"
+        )
     raise SelfSimError(
         "the potential has no bound state: it is nowhere below its value at infinity; "
         "check its sign, or add an attractive or confining term"

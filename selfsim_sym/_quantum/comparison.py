@@ -101,7 +101,7 @@ def preferred(setting: Setting, kind: Callable[[Setting, str], Kind]) -> tuple[K
         return problems.popitem()[1], f"the other cannot be used: {str(refusals[0]).split(';')[0]}"
     speeds = {
         name: float(problem._size(2, 1, setting.typical)) for name, problem in problems.items()
-    }  # type: ignore[arg-type]
+    }
     known = {name: speed for name, speed in speeds.items() if np.isfinite(speed)}
     if len(known) == len(speeds):
         best = min(known, key=known.__getitem__)
@@ -109,7 +109,7 @@ def preferred(setting: Setting, kind: Callable[[Setting, str], Kind]) -> tuple[K
         return problems[best], f"it has the smaller |e_2 - e_1| at the typical values ({figures})"
     if known:
         return problems[known.popitem()[0]], "only it has a control at the typical values"
-    singular = any(growth.power.is_negative for growth in setting.ends.origin)
-    shape = "singular" if singular else "smooth"
+    singular = any(g.power.is_negative and g.coefficient.is_negative for g in setting.ends.origin)
+    shape = "singular" if singular else "not singular"
     reason = f"the well is {shape} at the origin; neither start has a control at the typical values"
     return problems["coulomb" if singular else "harmonic"], reason

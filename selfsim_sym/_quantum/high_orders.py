@@ -148,13 +148,13 @@ class HighOrders:
             return self.term(j, j)
         return self.two_terms.term_on_first_branch(j, self.start.u)
 
-    def branch(self, k: int, before: Branch, centre: sp.Expr) -> Branch:
+    def branch(self, k: int, first_branch: Branch, centre: sp.Expr) -> Branch:
         """The branch of the odd order k > 1. The centre stays where the first order put it."""
         x, u = self.x, self.start.u
         if self.two_terms is not None:
-            return self.two_terms.branch(k, k + 2, x, before.x_value, u)
+            return self.two_terms.branch(k, k + 2, x, first_branch.x_value, u)
         if not self.strengths:
-            return before
+            return first_branch
 
         def centred(expr: sp.Expr) -> sp.Expr:
             return substitute(expr, {self.start.centre: centre})
@@ -164,4 +164,4 @@ class HighOrders:
 
         first = inline(self.general.stationarity(1, k + 1), x)
         equation = centred(self.general.stationarity(k, k + 1))
-        return polynomial_branch(k, equation, term, before, centred(linear_expansion(first, x, u)))
+        return polynomial_branch(k, equation, term, first_branch, centred(linear_expansion(first, x, u)))

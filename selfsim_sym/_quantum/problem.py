@@ -16,7 +16,6 @@ from .._numeric.runtime.arrays import Array
 from .._symbolic.conditions import Condition
 from .._symbolic.parts import substitute, variables
 from .._symbolic.shapes import shape_of, split
-from .admissible import FALLS, at_least
 from .coulomb import Coulomb
 from .expansion import Expansion
 from .first_order import best_centre, first_branch
@@ -131,8 +130,7 @@ class Problem(Cascade):
         if k == 1:
             return first_branch(self._expansion, self._centre, self._x, self._x_value, self._higher)
         assert self._high_orders is not None
-        before = self._branch(1 if self._high_orders.two_terms else k - 2)
-        return self._high_orders.branch(k, before, self._first_centre)
+        return self._high_orders.branch(k, self._branch(1), self._first_centre)
 
     def _higher(self, j: int) -> sp.Expr:
         assert self._high_orders is not None
@@ -140,16 +138,9 @@ class Problem(Cascade):
 
     @remembered
     def _requirements(self, k: int) -> list[Condition]:
-        setting = self._setting
-        conditions = self._requirements_of_the_level()
-        for order in range(1, min(k, 2) + 1):
-            conditions += self._start.requirements(setting.ends, order)
-        return conditions
-
-    def _requirements_of_the_level(self) -> list[Condition]:
-        has_barrier = self._setting.well.barrier != 0
-        falls = at_least(self._start.radicand, False, FALLS) if has_barrier else []
-        return [*self._setting.requirements, *falls]
+        orders, ends = range(1, min(k, 2) + 1), self._setting.ends
+        of_start = (c for order in orders for c in self._start.requirements(ends, order))
+        return [*self._setting.requirements, *of_start]
 
     def _keeps_digits(self, k: int) -> bool:
         well = self._setting.well
@@ -179,10 +170,10 @@ class Problem(Cascade):
         start = Harmonic(self._setting.well, self._setting.n, self._setting.l, self._u)
         energy = wkb_energy(start, self._setting.ends.confines)
         unbound = "the quantisation integral has no solution here: WKB does not bind this level"
-        conditions = [*self._requirements_of_the_level(), Condition(energy, unbound)]
+        conditions = [*self._setting.requirements, *start.keeps_from_falling(), Condition(energy, unbound)]
         return self._formula("e_WKB", energy, "the quasiclassical level", conditions, None)
 
-    def _size(self, j: int, control: int, point: dict[sp.Symbol, Any]) -> Array | None:
+    def _size(self, j: int, control: int, point: dict[sp.Symbol, Any]) -> Array:
         if (j, control) != (3, 1):
             return super()._size(j, control, point)
         basis, branch = self._expansion.basis, self._branch(1)

@@ -9,10 +9,13 @@ import sympy as sp
 from .._cascade.base import unused_name
 from .._errors import SelfSimError
 from .._hamiltonian import Hamiltonian
+from .._limits import MAX_DEGREE
+from .._numeric.precise import value_at
 from .._symbolic.conditions import Condition
 from .._symbolic.shapes import split
 from .._values import by_name, checked_value
 from .admissible import Ends, check_well, ends_of
+from .start import Start
 from .well import Well, take_apart
 
 N, L = (sp.Symbol(name, integer=True, nonnegative=True) for name in ("n", "l"))
@@ -74,6 +77,8 @@ def read_setting(
     }
     typical |= dict.fromkeys(levels, sp.S.Zero) | given
     u = sp.Symbol(unused_name("u", (symbol.name for symbol in arguments)), positive=True)
+    if l == L and L not in given:
+        typical[L] = _lowest_l(Start(well, n, L, u), ends, typical)
     open_levels = [] if given.keys() & set(levels) else levels
     requirements = check_well(well, ends)
     return Setting(
@@ -88,6 +93,15 @@ def read_setting(
         _coupling(coupling, well),
         u,
     )
+
+
+def _lowest_l(start: Start, ends: Ends, typical: dict[sp.Symbol, sp.Expr]) -> sp.Expr:
+    """A singular potential has results only from some l up, and then that l is typical."""
+    tests = [condition.test for condition in start.requirements(ends, 2)]
+    for l in map(sp.Integer, range(MAX_DEGREE)):
+        if all(value_at(test, typical | {L: l}) for test in tests):
+            return l
+    return sp.S.Zero
 
 
 def _level(symbol: sp.Symbol, value: Any) -> sp.Expr:

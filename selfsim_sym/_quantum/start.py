@@ -9,7 +9,7 @@ import sympy as sp
 
 from .._symbolic.conditions import Condition
 from .._symbolic.parts import named
-from .admissible import Ends, at_least
+from .admissible import FALLS, Ends, at_least
 from .well import Well
 
 
@@ -91,6 +91,10 @@ class Start:
         """The values of u at which the state's outer and inner parts have this size."""
         raise NotImplementedError
 
+    def keeps_from_falling(self) -> list[Condition]:
+        """An attractive c/r² must not outweigh the centrifugal barrier."""
+        return at_least(self.radicand, False, FALLS) if self.well.barrier != 0 else []
+
     def requirements(self, ends: Ends, order: int) -> list[Condition]:
         """Refuse what diverges from this start, or require what keeps it finite."""
         index = -sp.S.Half if self.well.hamiltonian.on_line else self.index
@@ -99,7 +103,7 @@ class Start:
             f"the {what} at the origin, from either start: the potential is too singular "
             "there; take a higher l, add a term c/r^2, or soften it"
         )
-        conditions = []
+        conditions = self.keeps_from_falling()
         for growth in ends.origin:
             margin = 2 * index + 2 * order + order * growth.power
             if not (growth.power.is_nonnegative and index.free_symbols):

@@ -14,10 +14,8 @@ def triple_sum(f: Callable[[Array], Array], n: float, a: float) -> float:
     if not (n <= _HIGHEST_LEVEL and a >= -1):
         return np.nan
     panels = _level_panels(int(n), float(a))
-    powers = np.vander(_NODES, panels.psi.shape[1], True).T
-    psi, chi = panels.psi @ powers, panels.chi @ powers
-    kept = np.flatnonzero(panels.half * (psi**2 @ _WEIGHTS) > 1e-60)
-    psi, chi, half = psi[kept], chi[kept], panels.half[kept, None]
+    kept = np.flatnonzero(panels.half * (panels.psi**2 @ _WEIGHTS) > 1e-60)
+    psi, chi, half = panels.psi[kept], panels.chi[kept], panels.half[kept, None]
     x = panels.middle[kept, None] + half * _NODES
     anchor = panels.anchor - kept[0]
 
@@ -39,4 +37,7 @@ def triple_sum(f: Callable[[Array], Array], n: float, a: float) -> float:
     flux = np.where(on_left, running(source, 0), running(source, len(kept)))
     phi = psi * running(psi * chi * values, anchor) - chi * flux
     phi -= psi * integral(psi * phi)
+    shares = np.abs(half * phi**2 * values) @ _WEIGHTS
+    if max(shares[0], shares[-1]) > 1e-4 * shares.sum():
+        return np.nan  # it diverges
     return (2 if a == -1 else 4) ** 2 * integral(phi**2 * values)

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import pairwise
 
 import numpy as np
 import sympy as sp
@@ -177,6 +178,6 @@ def _lengths(expr: sp.Expr, r: sp.Symbol, against_one: bool) -> list[sp.Expr]:
     radius = sp.Dummy(positive=True)
     terms = split(expr.xreplace({r: radius}), radius)
     powers = [single for term, c in terms.items() if (single := monomial(c * term, radius))]
-    pairs = list(zip(powers, powers[1:], strict=False))
+    pairs = list(pairwise(powers))
     pairs += [((sp.S.One, sp.S.Zero), single) for single in powers if against_one]
     return [sp.Abs(opaque(c / d)) ** (1 / (q - p)) for (c, p), (d, q) in pairs if p != q]

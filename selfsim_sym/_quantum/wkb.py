@@ -3,9 +3,10 @@
 import sympy as sp
 
 from .._cascade.control import balance_points
+from .._symbolic.derivative import derivative
 from .._symbolic.nodes import Area, GammaRatio, Root
 from .._symbolic.parts import exists, named, opaque, substitute
-from .._symbolic.shapes import joined, shape_of
+from .._symbolic.shapes import joined, shape_of, split
 from .harmonic import Harmonic
 
 _FAR = sp.Integer(10) ** 30
@@ -29,7 +30,7 @@ def wkb_energy(start: Harmonic, confines: bool) -> sp.Expr:
                 sp.pi * start.level / 2 / (sp.sqrt(2 * start.mass * g) * sp.gamma(sp.S(3) / 2))
             )
             return constant + g * sp.expand_log(sp.log(turning**2), force=True) / 2
-    return _quantised(start, confines)
+    return _Quantisation(start, confines).level()
 
 
 def _power_law(start: Harmonic, g: sp.Expr, nu: sp.Expr) -> sp.Expr:
@@ -49,38 +50,69 @@ def _power_law(start: Harmonic, g: sp.Expr, nu: sp.Expr) -> sp.Expr:
     return sign * (sign * g) ** (2 / (2 + nu)) * reach ** (2 * nu / (2 + nu))
 
 
-def _quantised(start: Harmonic, confines: bool) -> sp.Expr:
-    well, mass = start.well, start.mass
-    on_line = well.hamiltonian.on_line
-    r = sp.Dummy(well.r.name, **{"positive" if well.is_even else "real": True})
-    energy, angle = sp.Dummy("E", real=True), sp.Dummy("theta", real=True)
-    potential = joined(well.terms).xreplace({well.r: r})
-    height = potential + (0 if on_line else start.index**2 / (2 * mass * r**2))
-    radius = sp.Dummy(positive=True)
-    with_kinetic = (potential + start.level**2 / (mass * r**2)).xreplace({r: radius})
-    lengths = sp.Tuple(*well.lengths, *balance_points(with_kinetic, radius))
+class _Quantisation:
+    """∫ p dr between the outermost turning points; an even well needs only its right half."""
 
-    outer = named("r_+", Root(r, height - energy, -r, 1, lengths), energy)
-    inner = sp.S.Zero
-    if not (on_line and well.is_even):
-        inner = Root(r, energy - height, r, 1, lengths)
-        if (not on_line and not start.index.is_positive) or (
-            not on_line and start.index.free_symbols
-        ):
-            inner = sp.Piecewise((0, sp.Eq(opaque(start.index), 0)), (inner, True))
-        inner = named("r_-", inner, energy)
-    # r = inner + (outer − inner) sin²θ takes the square roots off the ends.
-    place = named(well.r.name, inner + (outer - inner) * sp.sin(angle) ** 2, angle, energy)
-    squared = named("p^2", 2 * mass * (energy - substitute(height, {r: place})), angle, energy)
-    momentum = sp.Piecewise((sp.sqrt(squared), opaque(squared) > 0), (0, True))
-    action = (outer - inner) * Area(angle, momentum * sp.sin(2 * angle), 1 / _FAR**2, sp.pi / 2, 2)
-    phase = sp.pi * (start.n + sp.S.Half) / (2 if on_line and well.is_even else 1)
+    def __init__(self, start: Harmonic, confines: bool) -> None:
+        well = start.well
+        self.start, self.confines = start, confines
+        self.is_half = well.hamiltonian.on_line and well.is_even
+        self.r = sp.Dummy(well.r.name, **{"positive" if well.is_even else "real": True})
+        self.energy = sp.Dummy("E", real=True)
+        self.potential = joined(well.terms).xreplace({well.r: self.r})
+        barrier = 0 if well.hamiltonian.on_line else start.index**2 / (2 * start.mass)
+        self.height = self.potential + barrier / self.r**2
+        radius = sp.Dummy(positive=True)
+        total = self.potential.xreplace({self.r: radius}) + start.level**2 / start.mass / radius**2
+        self.lengths = sp.Tuple(*well.lengths, *balance_points(total, radius))
 
-    branches = [(named("S", action, energy) / phase - 1, exists(outer - inner)), (-1, True)]
-    for side in [] if confines else [1] if well.is_even else [1, -1]:
-        escapes = (
-            opaque(substitute(potential, {r: side * opaque(_FAR * (1 + sum(lengths)))})) <= energy
-        )
-        branches.insert(0, (1, escapes))
-    energies = sp.Tuple(*(start.level**2 / (mass * length**2) for length in lengths))
-    return Root(energy, sp.Piecewise(*branches), energy, 1, energies)
+    def level(self) -> sp.Expr:
+        n = self.start.n
+        if not self.is_half:
+            return self.energy_at(n + sp.S.Half)
+        single = self.energy_at((n + sp.S.Half) / 2)
+        top = self.potential.xreplace({self.r: sp.S.Zero})
+        if not top.is_finite or self.only_rises():
+            return single
+        # Below the barrier of a double well each half holds the levels in pairs.
+        paired = named("E_pair", self.energy_at(sp.floor(n / 2) + sp.S.Half))
+        return sp.Piecewise((paired, opaque(paired - top) < 0), (named("E_1", single), True))
+
+    def only_rises(self) -> bool:
+        slopes = split(derivative(self.potential, self.r), self.r)
+        return all((c * term).is_nonnegative for term, c in slopes.items())
+
+    def energy_at(self, phase: sp.Expr) -> sp.Expr:
+        """The energy at which the action is π·phase."""
+        start, energy = self.start, self.energy
+        inner, outer = self.turning_points()
+        action = named("S", self.action(inner, outer), energy)
+        # Below the bottom of the well there is no action; above its rim there is no end to it.
+        branches = [(action / (sp.pi * phase) - 1, exists(outer - inner)), (-1, True)]
+        far = opaque(_FAR * (1 + sum(self.lengths)))
+        for side in [] if self.confines else [1] if start.well.is_even else [1, -1]:
+            rim = opaque(substitute(self.potential, {self.r: side * far}))
+            branches.insert(0, (1, rim < energy))
+        energies = sp.Tuple(*(start.level**2 / (start.mass * x**2) for x in self.lengths))
+        return Root(energy, sp.Piecewise(*branches), energy, 1, energies)
+
+    def turning_points(self) -> tuple[sp.Expr, sp.Expr]:
+        r, excess = self.r, self.height - self.energy
+        outer = named("r_+", Root(r, excess, -r, 1, self.lengths), self.energy)
+        if self.is_half:
+            return sp.S.Zero, outer
+        inner = Root(r, -excess, r, 1, self.lengths)
+        if r.is_positive:
+            inner = sp.Piecewise((0, sp.Eq(opaque(self.start.index), 0)), (inner, True))
+        return named("r_-", inner, self.energy), outer
+
+    def action(self, inner: sp.Expr, outer: sp.Expr) -> sp.Expr:
+        """r = inner + (outer − inner) sin²θ takes the square roots off the ends."""
+        angle, energy = sp.Dummy("theta", real=True), self.energy
+        place = named(self.r.name, inner + (outer - inner) * sp.sin(angle) ** 2, angle, energy)
+        kinetic = energy - substitute(self.height, {self.r: place})
+        squared = named("Q", 2 * self.start.mass * kinetic, angle, energy)
+        momentum = sp.Piecewise((sp.sqrt(squared), opaque(squared) > 0), (0, True))
+        # Not from 0 itself, where a Coulomb well is infinite.
+        integral = Area(angle, momentum * sp.sin(2 * angle), 1 / _FAR**2, sp.pi / 2, 2)
+        return (outer - inner) * integral

@@ -50,7 +50,7 @@ def polynomial_branch(
     k: int,
     equation: sp.Expr,
     term: Callable[[int], sp.Expr],
-    before: Branch,
+    first: Branch,
     first_curve: sp.Expr,
 ) -> Branch:
     """The branch of order k whose `equation` is a polynomial in u^(−1/2) and in x.
@@ -58,12 +58,12 @@ def polynomial_branch(
     Of its positive roots the one with the smallest next term is taken, Eq. 14. Away from the
     given x the curve is the root that stays nearest to the first-order curve through that point.
     """
-    x, x_value, u = before.x, before.x_value, before.u
+    x, x_value, u = first.x, first.x_value, first.u
     y = sp.Dummy("y", positive=True)
     here, merit = (substitute(e, {x: x_value, u: y**-2}) for e in (equation, term(k + 1)))
     root = named(f"y_{k}", PolynomialRoot(y, here, sp.Abs(opaque(merit))))
-    # Eq. 15: an order without a root keeps the control before it.
-    choice = sp.Piecewise((before.control, sp.Eq(root, -1)), (root**-2, True))
+    # An odd order lacks a simple root only where the first order is already exact.
+    choice = sp.Piecewise((first.control, sp.Eq(root, -1)), (root**-2, True))
     control = named(f"{u.name}_{k}", choice, positive=True)
     guess = x_value * first_curve / substitute(first_curve, {u: control})
     nearest = named(x.name, PolynomialRoot(x, equation, sp.Abs(opaque(x - guess))), u)

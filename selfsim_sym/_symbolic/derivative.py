@@ -7,6 +7,7 @@ import sympy as sp
 from .._errors import SelfSimError
 from .means import level_sum, mean
 from .nodes import (
+    HERMITE,
     Area,
     BestIndex,
     Closed,
@@ -21,7 +22,8 @@ from .nodes import (
     Root,
     Slope,
 )
-from .parts import Part, named, substitute, variables, walk
+from .parts import Part, named, substitute, variables
+from .shapes import split
 
 
 @lru_cache(maxsize=1 << 14)
@@ -122,15 +124,30 @@ def _under_the_integral(node: Mean | LevelSum, x: sp.Symbol) -> sp.Expr:
     z, n, a = node.variable, node.n, node.a
     if x in variables(a):
         return _by_differences(node, x, sp.Abs((a + 1) / derivative(a, x)))
-    for jump in walk(node):
-        if isinstance(jump, sp.sign) and {x, z} <= variables(jump):
-            # Vary x by so much that the jump moves a small way in z.
-            reach = sp.cancel(derivative(jump.args[0], z) / derivative(jump.args[0], x))
-            return _by_differences(node, x, sp.Abs(x if z in variables(reach) else reach))
+    jumps = [jump.args[0] for jump in node.atoms(sp.sign) if {x, z} <= variables(jump)]
+    drifts = {sp.cancel(derivative(jump, x) / derivative(jump, z)) for jump in jumps}
+    if jumps:
+        exact = _with_moving_jump(node, x, *drifts) if len(drifts) == 1 else None
+        # Otherwise vary x by so much that the jump moves a small way in z.
+        reach = next((1 / drift for drift in drifts if z not in variables(drift)), x)
+        return _by_differences(node, x, sp.Abs(reach)) if exact is None else exact
     if isinstance(node, Mean):
         return mean(z, derivative(node.f, x), n, a)
     f, h = node.f, node.h
     return level_sum(z, derivative(f, x), h, n, a) + level_sum(z, f, derivative(h, x), n, a)
+
+
+def _with_moving_jump(node: Mean | LevelSum, x: sp.Symbol, drift: sp.Expr) -> sp.Expr | None:
+    """If x only shifts or stretches the place of a jump, that part of the derivative is a
+    level sum, by the hypervirial theorem, and needs no delta function."""
+    z, f, n, a = node.variable, node.f, node.n, node.a
+    generators = {sp.S.One: 2 * z, z: 4 * z**2} if a == HERMITE else {z: z}
+    motions = split(drift, z)
+    if not isinstance(node, Mean) or not motions.keys() <= generators.keys():
+        return None
+    smooth = sp.expand_mul(derivative(f, x) - drift * derivative(f, z))
+    moved = (c * level_sum(z, f, generators[motion], n, a) for motion, c in motions.items())
+    return mean(z, smooth, n, a) + sp.Add(*moved)
 
 
 def _by_differences(node: Node, x: sp.Symbol, scale: sp.Expr) -> sp.Expr:

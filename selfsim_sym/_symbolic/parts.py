@@ -5,6 +5,7 @@ To sympy a part is an atom, so algebra stays small. The functions here see throu
 
 from collections.abc import Callable, Iterator, Mapping
 from functools import cache, lru_cache
+from itertools import islice
 from typing import Any
 
 import sympy as sp
@@ -29,13 +30,23 @@ class Part(sp.Symbol):
     def _hashable_content(self) -> tuple[Any, ...]:
         return (self.name, self.body, self.inputs, bool(self.is_positive))
 
+    def sort_key(self, order: Any = None) -> tuple[Any, ...]:
+        # Parts may share a name, and sympy's Piecewise never settles if its keys tie.
+        kind, (count, names), *rest = super().sort_key(order)
+        return (kind, (count, (f"{names[0]}\0{hash(self)}",)), *rest)
+
 
 def named(name: str, body: sp.Expr, *inputs: sp.Expr, positive: bool = False) -> sp.Expr:
     """`body` under a name, unless it is as short as a name. Unused `inputs` are dropped."""
     if body.is_Atom or (-body).is_Atom:
         return body
     used = [item for item in inputs if variables(item) & variables(body)]
-    return Part(name, body, used, positive or bool(body.is_positive))
+    return Part(name, body, used, positive or (is_small(body, 24) and bool(body.is_positive)))
+
+
+def is_small(expr: sp.Basic, nodes: int) -> bool:
+    """Whether `expr` has at most so many nodes. Even a sign can take sympy long to find."""
+    return next(islice(sp.preorder_traversal(expr), nodes, None), None) is None
 
 
 def opaque(expr: sp.Expr) -> sp.Expr:

@@ -1,7 +1,10 @@
 """Closed forms of means, arranged so that they keep their digits at any level."""
 
+from functools import lru_cache
+
 import sympy as sp
 
+from .derivative import derivative
 from .means import rate_of, wave_of
 from .nodes import HERMITE, GammaRatio, Hyper, Mean, ScaledLaguerre
 from .shapes import shape_of
@@ -10,6 +13,7 @@ from .shapes import shape_of
 _MOST_DERIVATIVES = 3
 
 
+@lru_cache(maxsize=1024)
 def mean_recipe(node: Mean) -> sp.Expr | None:
     """`node` by finite sums and recurrences, or None if quadrature is the better way."""
     z, n, a = node.variable, node.n, node.a
@@ -64,6 +68,6 @@ def _chain(order: int, b: sp.Symbol, growth: sp.Expr, inner: sp.Expr) -> list[sp
     """The w_j in (d/db)^order G_0 = Σ w_j G_j, if dG_j/db = growth·G_j + inner·G_(j+1)."""
     weights = [sp.S.One]
     for _ in range(order):
-        same = [weight.diff(b) + growth * weight for weight in weights]
+        same = [derivative(weight, b) + growth * weight for weight in weights]
         weights = [x + inner * y for x, y in zip([*same, 0], [0, *weights], strict=True)]
     return weights

@@ -6,8 +6,6 @@ import numpy as np
 
 from .arrays import Array, Callback, _called, _flattened
 
-_FLOW_TOLERANCE = 1e-13
-
 
 def flow(rate: Callback, captured: Sequence[Array], start: Array, time: Array) -> Array:
     """Where dw/dt = rate(w) carries w from `start`. A flow never crosses a zero of its rate."""
@@ -23,7 +21,7 @@ def flow(rate: Callback, captured: Sequence[Array], start: Array, time: Array) -
         w[going[taken]] += moved[taken]
         left[going[taken]] -= h[taken]
         step[going] = np.where(taken, 2 * h, h / 4)
-        w[going[hopeless | (~taken & (np.abs(h) < 1e-12 * np.abs(left[going])))]] = np.nan
+        w[going[hopeless | (~taken & (np.abs(h) < 1e-8 * np.abs(left[going])))]] = np.nan
     return np.where(left == 0, w, np.nan).reshape(shape)
 
 
@@ -46,7 +44,10 @@ def _extrapolated(
         for j, above in enumerate(previous, 1):
             row.append(row[-1] + (row[-1] - above) / ((k / (k - j)) ** 2 - 1))
         if previous:
-            settled = np.abs(row[-1] - previous[-1]) <= _FLOW_TOLERANCE * np.abs(w[going] + now)
+            # This is the error of the column before. The second term allows for a noisy rate.
+            error = np.abs(row[-1] - previous[-1])
+            settled = error <= 1e-13 * np.abs(w[going] + now) + 5e-10 * np.abs(now)
             moved[going[settled]] = row[-1][settled]
-            going, row = going[~settled], [entry[~settled] for entry in row]
+            keep = ~settled & (error < np.abs(now) * 0.1 ** (k - 2))
+            going, row = going[keep], [entry[keep] for entry in row]
     return moved, ~np.isfinite(first)

@@ -19,6 +19,8 @@ _NODES = chebyshev.chebpts2(25)
 _TO_SERIES = np.linalg.inv(chebyshev.chebvander(_NODES, 24))
 _RUNNING = (chebyshev.chebvander(_NODES, 25) @ chebyshev.chebint(_TO_SERIES, lbnd=-1)).T
 _WEIGHTS = _RUNNING[:, -1]
+# From the values on a panel to those on its left half and on its right half.
+_HALVES = np.array([(chebyshev.chebvander((_NODES + s) / 2, 24) @ _TO_SERIES).T for s in (-1, 1)])
 _TAYLOR_TERMS = 64
 
 
@@ -27,7 +29,7 @@ class _Panels(NamedTuple):
 
     middle: Array
     half: Array
-    psi: Array  # Taylor coefficients in (x - middle)/half, a row for each panel
+    psi: Array  # at the nodes, a row for each panel
     chi: Array
     anchor: int
     squared: bool  # whether functions take t = x^2
@@ -41,7 +43,9 @@ def _oscillator(n: int, a: float) -> tuple[float, float]:
 def _next_edge(x: float, nu: float, c: float, outward: bool) -> float:
     """The far edge of a panel over which psi grows or turns by about 4 at the most."""
     width = 4 / math.sqrt(abs(x * x + c / (x * x) - 2 * nu) + 4 * nu ** (1 / 3))
-    return _short(x + min(width, 2 * x) if outward else x - 1 / (1 / width + 1.5 / x))
+    # Only the term c/x^2 limits the ratio of the edges.
+    widest = 2 * x if c else 63 * x
+    return _short(x + min(width, widest) if outward else x - 1 / (1 / width + 1.5 / x))
 
 
 def _short(x: float) -> float:
@@ -119,18 +123,19 @@ def _level_panels(n: int, a: float) -> _Panels:
     flat = (a == -1) & (n % 2 == 1) & (middle**2 * nu < 0.25)
     partner = np.where(flat, [-half / slope, 0 * half], [-slope * half, value * half])
     chi = _taylor(partner[0], partner[1], middle, half, nu, c)
-    size = _amplitudes(psi, half, 0 if a == -1 else len(inner))[:, None]
-    density = (size * psi @ np.vander(_NODES, _TAYLOR_TERMS, True).T) ** 2
-    size /= math.sqrt((2 if a == -1 else 1) * half @ density @ _WEIGHTS)
-    psi, chi = psi * size, chi / size
+    anchor = 0 if a == -1 else len(inner)
+    size = _amplitudes(psi, half, anchor)[:, None]
+    powers = np.vander(_NODES, _TAYLOR_TERMS, True).T
+    size /= math.sqrt((2 if a == -1 else 1) * half @ (size * psi @ powers) ** 2 @ _WEIGHTS)
+    chi = _joined(psi * size, chi / size, half, anchor) @ powers
+    psi = size * psi @ powers
     if a != -1:
-        return _Panels(middle, half, psi, _joined(psi, chi, half, len(inner)), len(inner), True)
-    chi, mirror = _joined(psi, chi, half, 0), (-1.0) ** np.arange(_TAYLOR_TERMS)
+        return _Panels(middle, half, psi, chi, anchor, True)
     return _Panels(
         np.concatenate([-middle[::-1], middle]),
         np.concatenate([half[::-1], half]),
-        np.concatenate([psi[::-1] * mirror, psi]),
-        np.concatenate([-chi[::-1] * mirror, chi]),
+        np.concatenate([psi[::-1, ::-1], psi]),
+        np.concatenate([-chi[::-1, ::-1], chi]),
         len(middle),
         False,
     )
@@ -138,5 +143,5 @@ def _level_panels(n: int, a: float) -> _Panels:
 
 def _flat_panels(pieces: int) -> _Panels:
     """The constant density on [0, 1]."""
-    half, ones = np.full(pieces, 0.5 / pieces), np.ones((pieces, 1))
+    half, ones = np.full(pieces, 0.5 / pieces), np.ones((pieces, len(_NODES)))
     return _Panels((2 * np.arange(pieces) + 1) * half, half, ones, 0 * ones, 0, False)

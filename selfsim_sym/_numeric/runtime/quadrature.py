@@ -5,13 +5,14 @@ from collections.abc import Callable, Sequence
 import numpy as np
 
 from .arrays import Array, Callback, _called, _flattened
-from .panels import _NODES, _RUNNING, _TO_SERIES, _WEIGHTS, _flat_panels, _level_panels, _Panels
+from .panels import _HALVES, _NODES, _RUNNING, _TO_SERIES, _WEIGHTS, _flat_panels, _level_panels, _Panels
 
 _HIGHEST_LEVEL = 5000
 # A panel is halved while its last Chebyshev coefficients exceed this share of the whole.
 _ROUGHNESS = 1e-11
 _MOST_HALVINGS = 150
-_MOST_ROUGH_PANELS = 1000
+_MOST_ROUGH_PANELS = 300
+_SUMS = np.array([_WEIGHTS, *_TO_SERIES[-2:]]).T
 
 
 def mean(f: Callback, captured: Sequence[Array], n: Array, a: Array) -> Array:
@@ -53,28 +54,12 @@ class _Integral:
 
     def __init__(self, functions: list[Callback], captured: list[Array], panels: _Panels) -> None:
         self.functions, self.captured, self.panels = functions, captured, panels
-        self.paired = len(functions) == 2
-        everywhere = np.arange(len(panels.middle))
-        self.x, self.rho, self.sigma = self.weights(everywhere, _NODES[None, :], 1.0)
-
-    def weights(self, panel: Array, where: Array, share: float) -> tuple[Array, Array, Array]:
-        """Arguments and weights at the places `where` in [-1, 1], a row for each panel."""
-        powers = np.vander(where.ravel(), self.panels.psi.shape[1], True).reshape(*where.shape, -1)
-        psi = (powers @ self.panels.psi[panel, :, None])[..., 0]
-        chi = (powers @ self.panels.chi[panel, :, None])[..., 0] if self.paired else 0.0
-        half = self.panels.half[panel, None]
-        x = self.panels.middle[panel, None] + half * where
-        return (
-            x * x if self.panels.squared else x,
-            share * half * psi * psi,
-            share * half * psi * chi,
-        )
 
     def total(self, points: Array, least_mass: float) -> Array:
         """Use the panels that hold `least_mass`, and more where the outermost still count."""
-        heavy = np.flatnonzero(self.rho @ _WEIGHTS >= least_mass)
+        heavy = np.flatnonzero(self.panels.half * (self.panels.psi**2 @ _WEIGHTS) >= least_mass)
         span = slice(max(heavy[0] - 1, 0), heavy[-1] + 2)
-        chunks = np.array_split(points, 1 + len(points) * self.x[span].size // 50_000)
+        chunks = np.array_split(points, 1 + len(points) * self.panels.psi[span].size // 40_000)
         sums = [self.summed(chunk, span) for chunk in chunks if len(chunk)]
         result, ends = np.concatenate(sums, axis=1) if sums else np.empty((2, 0))
         if least_mass and (unfinished := np.flatnonzero(ends > 1e-16)).size:
@@ -84,55 +69,58 @@ class _Integral:
 
     def summed(self, points: Array, span: slice) -> Array:
         """The integral over the panels in `span`, and the share of the outermost two."""
-        distinct = list(dict.fromkeys(self.functions))
-        values = {f: _called(f, self.x[None, span], self.captured, points) for f in distinct}
-        sizes = {f: (np.abs(values[f] * self.rho[span]) @ _WEIGHTS) for f in distinct}
-        floors = {f: _ROUGHNESS * size.sum(axis=1) for f, size in sizes.items()}
+        pieces = [column[span] for column in self.panels[:4]]
+        x, rho, sigma = self.weights(*pieces)
+        values = {f: _called(f, x[None], self.captured, points) for f in set(self.functions)}
+        sizes = {f: np.abs(values[f] * rho) @ _WEIGHTS for f in values}
 
-        def moments(functions: list[Callback], offsets: list[Array]) -> Array:
+        def moments(functions: list[Callback], means: dict[Callback, Array]) -> Array:
             def sample(rows: Array, x: Array) -> list[Array]:
-                raw = [_called(f, x, self.captured, points[rows]) for f in functions]
-                return [v - offset[rows, None] for v, offset in zip(raw, offsets, strict=True)]
+                raw = {f: _called(f, x, self.captured, points[rows]) for f in set(functions)}
+                return [raw[f] - means[f][rows, None] if means else raw[f] for f in functions]
 
-            first = [values[f] - o[:, None, None] for f, o in zip(functions, offsets, strict=True)]
-            floor = np.array([floors[f] for f in functions])
-            found, error = _moments(first, self.rho[span], self.sigma[span])
+            first = [values[f] - means[f][:, None, None] if means else values[f] for f in functions]
+            floor = np.array([_ROUGHNESS * sizes[f].sum(axis=1) for f in functions])
+            found, error = _moments(first, rho, sigma)
             rows, panel = np.nonzero((error > floor[:, :, None]).any(axis=0))
             if rows.size:
-                refined = self.halved(sample, floor, rows, panel + span.start, 0.0 * rows, 1)
-                found[:, rows, panel] = refined
+                rough = [column[panel] for column in pieces]
+                found[:, rows, panel] = self.halved(sample, floor, rows, rough, 1)
             return found
 
-        means = {f: moments([f], [0.0 * points])[0].sum(axis=1) for f in distinct}
-        ends = np.max([s[:, [0, -1]].max(axis=1) / s.sum(axis=1) for s in sizes.values()], axis=0)
-        if not self.paired:
-            return np.array([means[distinct[0]], ends])
-        found = moments(self.functions, [means[f] for f in self.functions])
-        terms = _chained(found, self.panels.anchor - span.start)
-        outermost = np.abs(terms[:, [0, -1]]).max(axis=1) / np.abs(terms).sum(axis=1)
-        return np.array([terms.sum(axis=1), np.fmax(ends, outermost)])
+        means = {f: moments([f], {})[0].sum(axis=1) for f in values}
+        ends = np.max([_outer_share(size) for size in sizes.values()], axis=0)
+        if len(self.functions) == 1:
+            return np.array([*means.values(), ends])
+        terms = _chained(moments(self.functions, means), self.panels.anchor - span.start)
+        return np.array([terms.sum(axis=1), np.fmax(ends, _outer_share(np.abs(terms)))])
+
+    def weights(self, middle: Array, half: Array, psi: Array, chi: Array) -> list[Array]:
+        """The arguments of the functions, and rho and sigma with the size of the panels."""
+        x, scaled = middle[:, None] + half[:, None] * _NODES, half[:, None] * psi
+        return [x * x if self.panels.squared else x, scaled * psi, scaled * chi]
 
     def halved(
         self,
         sample: Callable[[Array, Array], list[Array]],
         floor: Array,
         rows: Array,
-        panel: Array,
-        centre: Array,
+        pieces: list[Array],
         depth: int,
     ) -> Array:
-        """The moments of pieces of panels, from their two halves."""
-        share, count = 0.5**depth, len(rows)
-        rows, panel = np.tile(rows, 2), np.tile(panel, 2)
-        centre = np.concatenate([centre - share, centre + share])
-        x, rho, sigma = self.weights(panel, centre[:, None] + share * _NODES, share)
+        """The moments of rough pieces, from their halves. Piece i belongs to the point rows[i]."""
+        middle, half, psi, chi = pieces
+        count, rows = len(rows), np.tile(rows, 2)
+        pieces = [np.concatenate([middle - half / 2, middle + half / 2]), np.tile(half / 2, 2)]
+        pieces += [(state @ _HALVES).reshape(2 * count, -1) for state in (psi, chi)]
+        x, rho, sigma = self.weights(*pieces)
         found, error = _moments(sample(rows, x), rho, sigma)
         rough = (error > floor[:, rows]).any(axis=0)
         hopeless = np.bincount(rows, rough)[rows] > _MOST_ROUGH_PANELS * (depth < _MOST_HALVINGS)
         found[:, hopeless] = np.nan
         if (again := np.flatnonzero(rough & ~hopeless)).size:
-            pieces = rows[again], panel[again], centre[again]
-            found[:, again] = self.halved(sample, floor, *pieces, depth + 1)
+            pieces = [column[again] for column in pieces]
+            found[:, again] = self.halved(sample, floor, rows[again], pieces, depth + 1)
         left, right = found[:, :count], found[:, count:]
         whole = left + right
         if len(whole) > 1:
@@ -140,16 +128,21 @@ class _Integral:
         return whole
 
 
+def _outer_share(sizes: Array) -> Array:
+    return np.maximum(sizes[:, 0], sizes[:, -1]) / sizes.sum(axis=1)
+
+
 def _moments(values: list[Array], rho: Array, sigma: Array) -> tuple[Array, Array]:
     """On each panel the integral of rho f, or for a pair those of rho F, rho H, sigma F,
     sigma H and rho (F Y + H X); and for each function the size of what is not resolved."""
-    weighted = np.array([v * rho for v in values])
-    error = np.abs(weighted @ _TO_SERIES[-2:].T).sum(axis=-1)
+    weighted = [v * rho for v in values]
+    sums = np.array([(w.reshape(-1, w.shape[-1]) @ _SUMS).reshape(*w.shape[:-1], 3) for w in weighted])
+    error = np.abs(sums[..., 1]) + np.abs(sums[..., 2])
     if len(values) == 1:
-        return weighted @ _WEIGHTS, error
-    running = np.array([v * sigma for v in values]) @ _RUNNING
+        return sums[..., 0], error
+    running = [(v * sigma) @ _RUNNING for v in values]
     crossed = (weighted[0] * running[1] + weighted[1] * running[0]) @ _WEIGHTS
-    return np.array([*(weighted @ _WEIGHTS), *running[..., -1], crossed]), error
+    return np.array([*sums[..., 0], *(r[..., -1] for r in running), crossed]), error
 
 
 def _chained(moments: Array, anchor: int) -> Array:

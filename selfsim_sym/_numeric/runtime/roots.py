@@ -9,6 +9,7 @@ from .arrays import Array, Callback, _called, _flattened
 _SCAN_STEP = 0.5
 # Beyond the given scales an equation is close to a power law, so the steps may grow.
 _SCAN_TAIL = np.cumsum(_SCAN_STEP * 1.5 ** np.arange(1, 14))
+_ALWAYS_OF_THE_TAIL = 4
 
 
 def root(
@@ -28,16 +29,19 @@ def root(
     result = np.full(low.shape, np.nan)
     for points in np.array_split(np.arange(low.size), 1 + low.size // 2000):
         if points.size:
-            grid = _scan(low[points], high[points], bool(positive))
-            rows, zeros = _zeros(equation, [p[points] for p in flat], grid, bool(rising))
-            order = np.lexsort((_called(merit, zeros, flat, points[rows]), rows))[::-1]
-            result[points[rows[order]]] = zeros[order]  # the last assignment stays
+            near = _scan(low[points], high[points], bool(positive))
+            parameters = [p[points] for p in flat]
+            rows, zeros = _zeros(equation, parameters, *_scanned(equation, parameters, near), rising)
+            if np.any(np.bincount(rows) > 1):
+                order = np.argsort(_called(merit, zeros, parameters, rows))[::-1]
+                rows, zeros = rows[order], zeros[order]
+            result[points[rows]] = zeros  # of several for one point, the last stays
     return result.reshape(shape)
 
 
 def best_index(merit: Callback, captured: Sequence[Array], count: Array) -> Array:
     """The index below `count` with the least `merit`, or NaN if there is none."""
-    best, least = np.nan * count, np.inf
+    best, least = np.nan * count, np.inf + count
     for index in range(int(np.nanmax(count, initial=0))):
         value = merit(float(index), *captured)
         better = (index < count) & (value < least)
@@ -48,18 +52,37 @@ def best_index(merit: Callback, captured: Sequence[Array], count: Array) -> Arra
 def _scan(low: Array, high: Array, positive: bool) -> Array:
     """Trial values between the scales exp(low) and exp(high) and far beyond, a row a point."""
     step = _SCAN_STEP if positive else _SCAN_STEP / 2
-    steps = step * np.arange(int((np.max(high - low) + (8 if positive else 3)) / step) + 1)
+    steps = step * np.arange(int((np.max(high - low) + (6 if positive else 2)) / step) + 1)
     if positive:
         offsets = np.concatenate([-_SCAN_TAIL[::-1], steps, steps[-1] + _SCAN_TAIL])
-        return np.exp(low[:, None] - 4 + offsets)
+        return np.exp(low[:, None] - 3 + offsets)
     # The offset keeps a zero at 0, which symmetry often brings, inside a bracket.
-    side = np.sinh(np.concatenate([steps, steps[-1] + _SCAN_TAIL[:10]]) + step / 2)
+    side = np.sinh(np.concatenate([steps, steps[-1] + _SCAN_TAIL]) + step / 2)
     return np.exp(low[:, None]) * np.concatenate([-side[::-1], side])
 
 
-def _zeros(f: Callback, captured: list[Array], grid: Array, rising: bool) -> tuple[Array, Array]:
+def _scanned(f: Callback, captured: list[Array], grid: Array) -> tuple[Array, Array]:
+    """The grid and f on it. The tails are followed only while f has yet to turn from negative
+    on the left to positive on the right, or has not changed its sign at all."""
+    values, rows = np.full(grid.shape, np.nan), np.arange(len(grid))
+    margin = len(_SCAN_TAIL) - _ALWAYS_OF_THE_TAIL
+    values[:, margin:-margin] = _called(f, grid[:, margin:-margin], captured, rows)
+    for edge, sign in ((margin, 1), (grid.shape[1] - margin - 1, -1)):
+        going = rows
+        for first in range(1, margin + 1, 3):
+            last_seen = values[going, edge - sign * (first - 1)]
+            unchanged = ~((values[going] < 0).any(axis=1) & (values[going] > 0).any(axis=1))
+            if not (going := going[(sign * last_seen > 0) | (unchanged & ~np.isnan(last_seen))]).size:
+                break
+            where = going[:, None], edge - sign * np.arange(first, first + 3)
+            values[where] = _called(f, grid[where], captured, going)
+    return grid, values
+
+
+def _zeros(
+    f: Callback, captured: list[Array], grid: Array, values: Array, rising: float
+) -> tuple[Array, Array]:
     """The row and the place of every zero that the grid brackets or that hides in a dip."""
-    values = _called(f, grid, captured, np.arange(len(grid)))
     below, known = values < 0, np.isfinite(values)
     changes = (below[:, :-1] != below[:, 1:]) & known[:, :-1] & known[:, 1:]
     rows, j = np.nonzero(changes)
