@@ -6,9 +6,10 @@ from typing import TYPE_CHECKING, Any
 from ._errors import SelfSimError, SelfSimWarning
 
 if TYPE_CHECKING:
-    from ._cascade import Cascade, cascade
+    from ._cascade.base import Cascade
     from ._derive import Derivation, derive
     from ._formula import Formula
+    from ._from_terms import cascade
     from ._resum import resum
     from ._solver import eigenvalue
 
@@ -29,8 +30,8 @@ __all__ = [
 _HOMES = {
     "derive": "._derive",
     "Derivation": "._derive",
-    "cascade": "._cascade",
-    "Cascade": "._cascade",
+    "cascade": "._from_terms",
+    "Cascade": "._cascade.base",
     "resum": "._resum",
     "eigenvalue": "._solver",
     "Formula": "._formula",

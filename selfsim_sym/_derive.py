@@ -6,11 +6,13 @@ from typing import Any
 
 import numpy as np
 
+from ._check import Check, check
 from ._errors import SelfSimError
 from ._hamiltonian import read_hamiltonian
 from ._quantum.comparison import Comparison, compare, preferred
 from ._quantum.problem import STARTS, Problem
-from ._quantum.setting import read_setting
+from ._quantum.setting import Setting, read_setting
+from ._reporting import ReportedCascade
 
 # An error of this share of the kinetic energy is as large as the spacing of the levels.
 _POOR = 0.25
@@ -46,18 +48,19 @@ def derive(
     hamiltonian = read_hamiltonian(potential, dim=dim, mass=mass, variable=variable)
     setting = read_setting(hamiltonian, n, l, coupling, at)
     if name != "auto":
-        derivation, reason = Derivation(setting, name), "it was asked for"
-    else:
-        derivation, reason = preferred(setting, Derivation)
+        return Derivation(setting, name, "it was asked for")
+    derivation, reason = preferred(setting, Derivation)
     derivation.trial_reason = reason
     return derivation
 
 
-class Derivation(Problem):
+class Derivation(Problem, ReportedCascade):
     """What `derive` returns: a cascade whose terms are those of Rayleigh and Schrödinger."""
 
-    #: Why `trial` was taken.
-    trial_reason: str
+    def __init__(self, setting: Setting, trial: str, reason: str = "") -> None:
+        super().__init__(setting, trial)
+        #: Why `trial` was taken.
+        self.trial_reason = reason
 
     @cached_property
     def notes(self) -> tuple[str, ...]:
@@ -75,9 +78,16 @@ class Derivation(Problem):
             "far from the origin, or between very steep walls. Use check() or eigenvalue().",
         )
 
+    def check(self, k: int = 2, tau: Any = None, /, **values: Any) -> Check:
+        """Every approximant through order k beside the numerical eigenvalue.
+
+        The grid holds all combinations of the values given; the rest take their typical value.
+        `tau` is as in `self_similar`, and can be named too unless a parameter has that name.
+        """
+        if "tau" in values and "tau" not in self.symbols:
+            tau = values.pop("tau")
+        return check(self, values, k, tau)
+
     def compare_starts(self, /, **values: Any) -> Comparison:
         """Both starts side by side, by multipliers and by velocity (Section 6)."""
         return compare(self._setting, self._point(values))
-
-    def __repr__(self) -> str:
-        return f"<Derivation: {'; '.join(self._heading())}>"

@@ -12,6 +12,6 @@ def optional_module(name: str, extra: str) -> ModuleType:
         return import_module(name)
     except ImportError:
         raise SelfSimError(
-            f"this needs {name.partition('.')[0]}, from the extra '{extra}' (selfsim-sym[{extra}]); "
+            f"this needs {name.partition('.')[0]}, which comes with selfsim-sym[{extra}]; "
             f'in the checkout run: pip install ".[{extra}]"'
         ) from None

@@ -5,10 +5,11 @@ from typing import Any
 
 import sympy as sp
 
-from ._cascade.base import Cascade, remembered
+from ._cascade.base import remembered
 from ._cascade.branch import Branch
 from ._errors import SelfSimError
 from ._limits import MAX_ORDER
+from ._reporting import ReportedCascade
 from ._series.coefficients import GivenCoefficients
 from ._series.reexpansion import Reexpansion
 from ._series.two_terms import TwoTerms
@@ -18,7 +19,7 @@ from ._values import by_name, checked_value, exact_number
 
 def resum(
     coefficients: Iterable[Any], p: Any, q: Any, *, at: Mapping[Any, Any] | None = None
-) -> Cascade:
+) -> ReportedCascade:
     """The cascade of a series in `g`, read as ω^p Σ c_j (g/ω^q)^j at ω = 1.
 
     The coefficients are numbers, exact or decimal, and the sum grows as g^(p/q) at large g.
@@ -46,7 +47,7 @@ def resum(
     return _Resummation(values, p, q, g, typical)
 
 
-class _Resummation(Cascade):
+class _Resummation(ReportedCascade):
     def __init__(
         self, values: tuple[sp.Expr, ...], p: sp.Expr, q: sp.Expr, g: sp.Symbol, typical: sp.Expr
     ) -> None:

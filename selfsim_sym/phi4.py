@@ -16,9 +16,10 @@ from typing import Any
 import mpmath
 import sympy as sp
 
-from . import _cascade
+from . import _from_terms
 from ._errors import SelfSimError
 from ._limits import MAX_DIGITS
+from ._reporting import ReportedCascade
 from ._values import checked_value
 
 __all__ = [
@@ -72,7 +73,7 @@ def terms(order: int) -> list[sp.Expr]:
     return sums
 
 
-def cascade(order: int = 4) -> _cascade.Cascade:
+def cascade(order: int = 4) -> ReportedCascade:
     """The cascade of `terms`, through `order` at least.
 
     Its `control`, `expansion_function`, `trajectory`, `velocity`, `self_similar` and
@@ -166,8 +167,8 @@ def _weak_coupling(p: int) -> sp.Rational:
 
 
 @cache
-def _cascade_through(order: int) -> _cascade.Cascade:
-    return _cascade.cascade(terms(order), _G, _U)
+def _cascade_through(order: int) -> ReportedCascade:
+    return _from_terms.cascade(terms(order), _G, _U)
 
 
 def _control_constant(k: int, g: sp.Expr) -> sp.Expr:

@@ -164,4 +164,6 @@ class HighOrders:
 
         first = inline(self.general.stationarity(1, k + 1), x)
         equation = centred(self.general.stationarity(k, k + 1))
-        return polynomial_branch(k, equation, term, first_branch, centred(linear_expansion(first, x, u)))
+        return polynomial_branch(
+            k, equation, term, first_branch, centred(linear_expansion(first, x, u))
+        )

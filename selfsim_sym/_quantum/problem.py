@@ -170,7 +170,11 @@ class Problem(Cascade):
         start = Harmonic(self._setting.well, self._setting.n, self._setting.l, self._u)
         energy = wkb_energy(start, self._setting.ends.confines)
         unbound = "the quantisation integral has no solution here: WKB does not bind this level"
-        conditions = [*self._setting.requirements, *start.keeps_from_falling(), Condition(energy, unbound)]
+        conditions = [
+            *self._setting.requirements,
+            *start.keeps_from_falling(),
+            Condition(energy, unbound),
+        ]
         return self._formula("e_WKB", energy, "the quasiclassical level", conditions, None)
 
     def _size(self, j: int, control: int, point: dict[sp.Symbol, Any]) -> Array:

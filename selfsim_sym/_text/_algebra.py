@@ -135,7 +135,21 @@ class Algebra:
         if coordinate.is_positive:
             return bool(base.is_negative) or _is_negative_at_an_end(base, coordinate)
         # Away from x = 0 sympy knows the sign of 1/x^2 too.
-        return not base.xreplace({coordinate: sp.Dummy(real=True, nonzero=True)}).is_nonnegative
+        if base.xreplace({coordinate: sp.Dummy(real=True, nonzero=True)}).is_nonnegative:
+            return False
+        return not _looks_positive(base, coordinate)
+
+
+def _looks_positive(base: sp.Expr, x: sp.Symbol) -> bool:
+    """For x² + x + 2 or 2 + cos x, which sympy cannot settle. What is negative only between
+    the places tried here is refused later, when the potential is sampled closely."""
+    functions = [f for f in base.atoms(sp.Function) if not isinstance(f, sp.Abs)]
+    powers = [power.exp for power in base.atoms(sp.Pow)]
+    if any(f.args[0].has(*_FUNCTIONS.values()) for f in functions) or sp.Tuple(*powers).has(x):
+        return False  # its values may take long to find
+    values = dict.fromkeys(base.free_symbols, sp.Float(1))
+    places = (sign * sp.Float(size) for size in (0.03, 0.7, 1.3, 3.1, 1e3) for sign in (1, -1))
+    return all(base.xreplace(values | {x: place}).is_positive for place in places)
 
 
 def _is_negative_at_an_end(base: sp.Expr, radius: sp.Symbol) -> bool:

@@ -5,7 +5,16 @@ from collections.abc import Callable, Sequence
 import numpy as np
 
 from .arrays import Array, Callback, _called, _flattened
-from .panels import _HALVES, _NODES, _RUNNING, _TO_SERIES, _WEIGHTS, _flat_panels, _level_panels, _Panels
+from .panels import (
+    _HALVES,
+    _NODES,
+    _RUNNING,
+    _TO_SERIES,
+    _WEIGHTS,
+    _flat_panels,
+    _level_panels,
+    _Panels,
+)
 
 _HIGHEST_LEVEL = 5000
 # A panel is halved while its last Chebyshev coefficients exceed this share of the whole.
@@ -136,7 +145,9 @@ def _moments(values: list[Array], rho: Array, sigma: Array) -> tuple[Array, Arra
     """On each panel the integral of rho f, or for a pair those of rho F, rho H, sigma F,
     sigma H and rho (F Y + H X); and for each function the size of what is not resolved."""
     weighted = [v * rho for v in values]
-    sums = np.array([(w.reshape(-1, w.shape[-1]) @ _SUMS).reshape(*w.shape[:-1], 3) for w in weighted])
+    sums = np.array(
+        [(w.reshape(-1, w.shape[-1]) @ _SUMS).reshape(*w.shape[:-1], 3) for w in weighted]
+    )
     error = np.abs(sums[..., 1]) + np.abs(sums[..., 2])
     if len(values) == 1:
         return sums[..., 0], error

@@ -31,7 +31,9 @@ def root(
         if points.size:
             near = _scan(low[points], high[points], bool(positive))
             parameters = [p[points] for p in flat]
-            rows, zeros = _zeros(equation, parameters, *_scanned(equation, parameters, near), rising)
+            rows, zeros = _zeros(
+                equation, parameters, *_scanned(equation, parameters, near), rising
+            )
             if np.any(np.bincount(rows) > 1):
                 order = np.argsort(_called(merit, zeros, parameters, rows))[::-1]
                 rows, zeros = rows[order], zeros[order]
@@ -72,7 +74,9 @@ def _scanned(f: Callback, captured: list[Array], grid: Array) -> tuple[Array, Ar
         for first in range(1, margin + 1, 3):
             last_seen = values[going, edge - sign * (first - 1)]
             unchanged = ~((values[going] < 0).any(axis=1) & (values[going] > 0).any(axis=1))
-            if not (going := going[(sign * last_seen > 0) | (unchanged & ~np.isnan(last_seen))]).size:
+            if not (
+                going := going[(sign * last_seen > 0) | (unchanged & ~np.isnan(last_seen))]
+            ).size:
                 break
             where = going[:, None], edge - sign * np.arange(first, first + 3)
             values[where] = _called(f, grid[where], captured, going)

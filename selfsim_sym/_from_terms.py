@@ -6,23 +6,24 @@ from typing import Any
 import numpy as np
 import sympy as sp
 
-from .._errors import SelfSimError
-from .._symbolic.conditions import Condition
-from .._symbolic.derivative import derivative
-from .._symbolic.nodes import Root
-from .._symbolic.parts import named, opaque, substitute
-from .._text import read_expression
-from .._text._rebuild import rebuild
-from .._values import by_name, checked_value
-from .base import Cascade, remembered
-from .branch import Branch, linear_expansion
-from .constants import chosen_constant, scaling_polynomial
-from .control import balance_points, upward_zero
+from ._cascade.base import remembered
+from ._cascade.branch import Branch, linear_expansion
+from ._cascade.constants import chosen_constant, scaling_polynomial
+from ._cascade.control import balance_points, upward_zero
+from ._errors import SelfSimError
+from ._reporting import ReportedCascade
+from ._symbolic.conditions import Condition
+from ._symbolic.derivative import derivative
+from ._symbolic.nodes import Root
+from ._symbolic.parts import named, opaque, substitute
+from ._text import read_expression
+from ._text._rebuild import rebuild
+from ._values import by_name, checked_value
 
 
 def cascade(
     terms: Iterable[Any], x: Any, u: Any, *, at: Mapping[Any, Any] | None = None
-) -> Cascade:
+) -> ReportedCascade:
     """Section 2 of the paper for any problem.
 
     `terms` is F₀, F₁, …, each the whole sum through its order, as text or sympy expressions.
@@ -56,7 +57,7 @@ def _symbol(name: Any, known: dict[str, sp.Symbol]) -> sp.Symbol:
     return known.get(symbol.name, symbol)
 
 
-class _TermsCascade(Cascade):
+class _TermsCascade(ReportedCascade):
     def __init__(
         self, sums: list[sp.Expr], x: sp.Symbol, u: sp.Symbol, at: Mapping[Any, Any]
     ) -> None:

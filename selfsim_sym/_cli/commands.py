@@ -1,0 +1,129 @@
+"""What each command does."""
+
+import json
+import sys
+from argparse import Namespace
+from typing import Any
+
+from .._derive import Derivation, derive
+from .._errors import SelfSimError
+from .._files import write_atomically
+from .._formula import Formula
+from .._hamiltonian import read_hamiltonian
+from .._paper import paper
+from .._quantum.problem import STARTS
+from .._quantum.setting import L, N
+from .._values import by_name, grid_axis, read_assignments
+
+
+def run(options: Namespace) -> None:
+    commands = {"derive": _derive, "check": _check, "export": _export, "paper": _paper}
+    text = commands[options.command](options).rstrip("\n") + "\n"
+    if options.output is None:
+        sys.stdout.write(text)
+    else:
+        write_atomically(options.output, text)
+
+
+def _derive(options: Namespace) -> str:
+    derivation = _derivation(options, read_assignments(options.at))
+    report = derivation.report(options.order, options.tau)
+    if options.format == "json":
+        return _json(report.as_dict())
+    return report.latex(options.standalone) if options.format == "latex" else report.text()
+
+
+def _check(options: Namespace) -> str:
+    values = read_assignments(options.at)
+    for level in ("n", "l"):
+        # Here a level may be a range, however it is given.
+        if getattr(options, level) is not None and level not in values:
+            values[level] = getattr(options, level)
+            setattr(options, level, None)
+    derivation = _derivation(options, _middle_values(options, values))
+    grid = {name: text for name, text in values.items() if name != "l" or name in derivation.at}
+    result = derivation.check(options.order, options.tau, **grid)
+    if options.plot is not None or options.against is not None:
+        result.plot(options.plot or "check.png", options.against)
+        print(f"The plot is in {options.plot or 'check.png'}.", file=sys.stderr)
+    return _table(result, options)
+
+
+def _export(options: Namespace) -> str:
+    derivation = _derivation(options, read_assignments(options.at))
+    formula = _quantity(derivation, options).subs(**read_assignments(options.set))
+    if options.to == "latex":
+        return formula.latex(standalone=not options.snippet)
+    return formula.code(options.to, name=options.name)
+
+
+def _paper(options: Namespace) -> str:
+    return _table(paper(), options)
+
+
+def _derivation(options: Namespace, at: dict[str, Any]) -> Derivation:
+    names = ("dim", "mass", "n", "l", "coupling", "variable")
+    arguments = {name: getattr(options, name) for name in names} | {"at": at}
+    derivation = derive(options.potential, trial=options.trial, **arguments)
+    if options.trial == "auto" and derivation._why_not(options.order):
+        derivation = _start_for_order(derivation, options.order)
+    shown_anyway = getattr(options, "format", None) != "csv" and not getattr(options, "snippet", 0)
+    if options.output is not None or not shown_anyway:
+        print(*derivation._heading(), sep="\n", file=sys.stderr)
+    return derivation
+
+
+def _start_for_order(derivation: Derivation, order: int) -> Derivation:
+    """Past the second order at most one start has terms; the refusal stands if none has."""
+    for name in STARTS.keys() - {derivation.trial}:
+        try:
+            other = Derivation(derivation._setting, name, f"only it goes on to order {order}")
+        except SelfSimError:
+            continue
+        if not other._why_not(order):
+            return other
+    return derivation
+
+
+def _middle_values(options: Namespace, values: dict[str, str]) -> dict[str, Any]:
+    """The start is chosen for the middle of the grid. Levels with a range stay open."""
+    h = read_hamiltonian(
+        options.potential, dim=options.dim, mass=options.mass, variable=options.variable
+    )
+    symbols = {symbol.name: symbol for symbol in (*h.parameters, N, L)}
+    axes = {name: grid_axis(symbols[name], v) for name, v in by_name(values, symbols).items()}
+    return {
+        name: sorted(axis)[(len(axis) - 1) // 2]
+        for name, axis in axes.items()
+        if name not in ("n", "l") or len(axis) == 1
+    }
+
+
+def _quantity(derivation: Derivation, options: Namespace) -> Formula:
+    if options.control is not None and options.quantity != "optimized":
+        raise SelfSimError("--control belongs to --quantity optimized; leave one of them out")
+    if options.tau is not None and options.quantity != "self-similar":
+        raise SelfSimError("--tau belongs to --quantity self-similar; add that, or leave it out")
+    match options.quantity:
+        case "optimized":
+            return derivation.optimized(options.order, options.control)
+        case "self-similar":
+            return derivation.self_similar(options.order, options.tau)
+        case "wkb":
+            return derivation.wkb()
+    return getattr(derivation, options.quantity.replace("-", "_"))(options.order)
+
+
+def _table(result: Any, options: Namespace) -> str:
+    match options.format:
+        case "csv":
+            return result.to_csv()
+        case "json":
+            return _json(result.as_dict())
+        case "latex":
+            return result.to_latex(options.standalone)
+    return str(result)
+
+
+def _json(data: dict[str, Any]) -> str:
+    return json.dumps(data, indent=2, allow_nan=False)

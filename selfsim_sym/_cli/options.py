@@ -1,0 +1,129 @@
+"""The options of the command line."""
+
+import argparse
+from collections.abc import Sequence
+from typing import Any, NoReturn
+
+from .. import __version__
+from .._errors import SelfSimError
+
+QUANTITIES = (
+    "optimized",
+    "self-similar",
+    "control",
+    "perturbative",
+    "velocity",
+    "multiplier",
+    "ultralocal-multiplier",
+    "lyapunov",
+    "wkb",
+)
+_EXAMPLES = """examples:
+  selfsim derive "g*r^nu"
+  selfsim derive "-a/r + b*r" --at a=0.5 b=1 n=0 l=0 --format latex
+  selfsim check "x^2/2 + g*x^4" --at g=0.01:100:5:log n=0..2 --plot errors.png
+  selfsim export "x^2/2 + g*x^4" --to c --output energy.c
+  selfsim paper"""
+# argparse takes a word with a space in it for a value, even if it holds a minus sign.
+_NOT_AN_OPTION = "\0 "
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        cause = " ".join(message.replace(_NOT_AN_OPTION, "").split())
+        raise SelfSimError(f"{cause}; see {self.prog} --help")
+
+
+def parse(words: Sequence[str]) -> argparse.Namespace:
+    """The options. A potential or a value may begin with a minus sign."""
+    marked = [
+        _NOT_AN_OPTION + word if word[:1] == "-" and not _is_option(word) else word
+        for word in words
+    ]
+    options, rest = _parser().parse_known_args(marked)
+    options = argparse.Namespace(**{key: _unmarked(value) for key, value in vars(options).items()})
+    for word in _unmarked(rest):
+        if "=" not in word or word.startswith("-") or options.command == "paper":
+            raise SelfSimError(
+                f"cannot place {word!r}; put the potential in quotes, "
+                f"or see selfsim {options.command} --help"
+            )
+        options.at.append(word)
+    return options
+
+
+def _is_option(word: str) -> bool:
+    return word in ("-h", "-o") or word.startswith("--")
+
+
+def _unmarked(value: Any) -> Any:
+    if isinstance(value, list):
+        return [_unmarked(entry) for entry in value]
+    return value.removeprefix(_NOT_AN_OPTION) if isinstance(value, str) else value
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = _Parser(
+        prog="selfsim",
+        description="Self-similar perturbation theory for H = -Laplacian/(2 mass) + V.",
+        epilog=_EXAMPLES,
+        formatter_class=argparse.RawDescriptionHelpFormatter,
+    )
+    parser.add_argument("--version", action="version", version=f"selfsim {__version__}")
+    commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
+
+    def command(name: str, summary: str) -> argparse.ArgumentParser:
+        return commands.add_parser(name, help=summary, description=summary, allow_abbrev=False)
+
+    derive = command("derive", "derive the approximants of a potential")
+    _add_problem(derive, "typical values, at which numbers are shown: g=0.5 n=0")
+    _add_output(derive, ("text", "latex", "json"))
+
+    check = command("check", "compare the approximants with the numerical eigenvalue")
+    _add_problem(check, "values, lists or ranges: g=0.1,1,10 n=0..4 a=0.01:100:9:log")
+    _add_output(check, ("text", "csv", "json", "latex"))
+    check.add_argument(
+        "--plot", nargs="?", const="check.png", metavar="FILE", help="draw errors and multipliers"
+    )
+    check.add_argument("--against", metavar="NAME", help="the plot's axis: a name, or 'order'")
+
+    export = command("export", "write one formula as source code or LaTeX")
+    _add_problem(export, "typical values, which choose the start and tau")
+    export.add_argument("--to", required=True, choices=("c", "fortran", "python", "latex"))
+    export.add_argument("--quantity", default="optimized", choices=QUANTITIES, metavar="WHICH",
+                        help=f"{', '.join(QUANTITIES)} (default: optimized)")  # fmt: skip
+    export.add_argument("--control", type=int, metavar="K", help="keep the control of order K")
+    export.add_argument("--set", nargs="+", action="extend", default=[], metavar="NAME=VALUE",
+                        help="put numbers in place of arguments")  # fmt: skip
+    export.add_argument("--name", default="energy", help="of the function (default: energy)")
+    export.add_argument("--snippet", action="store_true", help="LaTeX to paste, not a document")
+    _add_file(export)
+
+    paper = command("paper", "recompute the tables and figures of Yukalov and Yukalova")
+    _add_output(paper, ("text", "csv", "json", "latex"))
+    return parser
+
+
+def _add_problem(parser: argparse.ArgumentParser, about_values: str) -> None:
+    add = parser.add_argument
+    add("potential", help='in x (the whole line) or r (radial), such as "-a/r + b*r"')
+    add("--at", nargs="+", action="extend", default=[], metavar="NAME=VALUE", help=about_values)
+    add("--dim", help="a number or a name (default: 3 for r)")
+    add("--mass", default="1", help="a number or a name (default: 1)")
+    add("--n", help="fix the number of nodes")
+    add("--l", help="fix the angular momentum")
+    add("--trial", default="auto", type=str.lower, choices=("auto", "harmonic", "coulomb"))
+    add("--coupling", metavar="NAME", help="the cascade's variable (default: the strength of V)")
+    add("--variable", metavar="NAME", help="the coordinate, if it is neither x nor r")
+    add("--order", type=int, default=2, metavar="K", help="above 2 for polynomials (default: 2)")
+    add("--tau", help="the time of the flow (default: from the stability verdict)")
+
+
+def _add_output(parser: argparse.ArgumentParser, formats: tuple[str, ...]) -> None:
+    parser.add_argument("--format", default="text", choices=formats)
+    parser.add_argument("--standalone", action="store_true", help="LaTeX as a whole document")
+    _add_file(parser)
+
+
+def _add_file(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("-o", "--output", metavar="FILE", help="write there, not to the terminal")
