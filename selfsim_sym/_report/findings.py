@@ -39,11 +39,11 @@ class Findings:
         #: The odd order whose control the highest order uses.
         self.odd = self.order - 1 + self.order % 2
         time = None if tau is None else problem._time(tau)
-        is_name = isinstance(time, sp.Symbol)
-        self.given_tau = None if is_name else time
-        self.time = (
-            time if is_name else sp.Symbol(unused_name("tau", problem.symbols), positive=True)
-        )
+        #: The symbol for the time, and its value if the caller gave one.
+        self.time = sp.Symbol(unused_name("tau", problem.symbols), positive=True)
+        self.given_tau = time
+        if time is not None and time.is_Symbol:
+            self.time, self.given_tau = time, None
 
     @cached_property
     def formulas(self) -> dict[str, Formula]:
@@ -149,6 +149,8 @@ class Findings:
     def value(self, key: str) -> Value:
         if key not in ("optimized_1", "control_1") and self.failure:
             return Value(None, self.failure)
+        if key.startswith("ultralocal"):
+            return self._ultralocal()
         plan, point = self.formulas[key]._plan, self.point(key)
         if any(given is None for given in point.values()):
             return self.value("control_1")
@@ -161,3 +163,10 @@ class Findings:
         except SelfSimError as refusal:
             return Value(None, str(refusal))
         return Value(number)
+
+    def _ultralocal(self) -> Value:
+        """A quotient of two numbers that are at hand needs no kernel of its own."""
+        below, above = (self.value(key) for key in self.keys("multiplier"))
+        if above.number is None or not below.number:
+            return Value(None, above.reason or below.reason or "the multiplier before it is 0")
+        return Value(above.number / below.number)

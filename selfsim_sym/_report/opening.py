@@ -1,5 +1,7 @@
 """The first sections of a report: the problem, the start and the terms."""
 
+from dataclasses import replace
+
 import sympy as sp
 
 from .._cascade.base import Cascade
@@ -27,8 +29,13 @@ def _hamiltonian(sheet: Sheet, problem: Problem) -> None:
         curvature = boxes.second_derivative(r)
     else:
         curvature = boxes.atom("Laplacian", r"\nabla^2", 13)
-    weight = sheet.box(1 / (2 * h.mass))
-    kinetic = boxes.product([weight, curvature] if 2 * h.mass != 1 else [curvature])
+    kinetic = curvature
+    if 2 * h.mass != 1:
+        above, below = (
+            boxes.bracketed(box, boxes.Binding.POWER) for box in (curvature, sheet.box(2 * h.mass))
+        )
+        kinetic = boxes.product([sheet.box(1 / (2 * h.mass)), curvature])
+        kinetic = replace(kinetic, text=f"{above.text}/{below.text}")
     potential = Part("V", h.potential, [h.coordinate])
     right = boxes.total([(True, kinetic), (False, boxes.call(sheet.name("V"), [r]))])
     sheet.display(sheet.name("H"), right)
@@ -82,7 +89,7 @@ def _energies(sheet: Sheet, problem: Problem, order: int) -> None:
         )
         sums.append(Part(f"E_{k}", sums[-1] + term, [start.u, start.centre]))
     sheet.heading("Perturbation theory")
-    sheet.say("The Rayleigh-Schrodinger energies through each order are")
+    sheet.say("The Rayleigh-Schrödinger energies through each order are")
     sheet.equations(*sums)
 
 

@@ -38,12 +38,12 @@ def _show(sheet: Sheet, findings: Findings, *methods: str) -> None:
 def _control(sheet: Sheet, findings: Findings) -> None:
     letter = findings.problem._letters[1]
     sheet.heading("Control")
-    also = ", and in the centre as well," * ("centre_1" in findings.formulas)
-    sheet.say(f"{letter}_1 is stationary in {{}}{also} at", findings.problem._u)
+    also = " and in the centre" * ("centre_1" in findings.formulas)
+    sheet.say(f"The first control makes {letter}_1 stationary in {{}}{also}.", findings.problem._u)
     first = [findings.formulas[key] for key in ("control_1", *findings.keys("centre"))]
     sheet.equations(*(Part(formula.name, formula._plan.expr) for formula in first))
     if findings.odd > 1:
-        sheet.say(f"{letter}_{findings.odd} is stationary at", opens=True)
+        sheet.say(f"That of order {findings.odd} does so for {letter}_{findings.odd}.", opens=True)
         _show_one(sheet, findings, f"control_{findings.odd}")
 
 
@@ -52,7 +52,7 @@ def _show_one(sheet: Sheet, findings: Findings, key: str) -> None:
     if findings.is_shown(key):
         sheet.equations(Part(formula.name, formula._plan.expr))
     else:
-        sheet.say("{}, whose equation would fill pages.", sheet.name(formula.name))
+        sheet.say("The equation for {} would fill pages.", sheet.name(formula.name))
 
 
 def _cascade(sheet: Sheet, findings: Findings) -> None:
@@ -130,9 +130,16 @@ def _assignment(sheet: Sheet, symbol: sp.Symbol, value: sp.Expr) -> boxes.Box:
     return boxes.joined([sheet.box(symbol), shown], boxes.EQUALS)
 
 
+def _name(sheet: Sheet, findings: Findings, key: str) -> boxes.Box:
+    formula = findings.formulas[key]
+    if findings.is_shown(key):
+        return sheet.title(Part(formula.name, formula._plan.expr))
+    return sheet.name(formula.name)
+
+
 def _values(sheet: Sheet, findings: Findings, *methods: str) -> None:
     for key in findings.keys(*methods):
-        name, value = sheet.name(findings.formulas[key].name), findings.value(key)
+        name, value = _name(sheet, findings, key), findings.value(key)
         shown = boxes.words("no value") if value.number is None else boxes.decimal(value.number)
         sheet.display(name, shown)
         if value.reason and value.reason != findings.warning:
@@ -146,12 +153,12 @@ def _trust(sheet: Sheet, findings: Findings) -> None:
     for line in (
         [_none(findings, stability)] if isinstance(stability, str) else stability.sentences()
     ):
-        sheet.quote(line)
+        sheet.quote(line.replace("so tau = ", f"so {findings.time.name} = "))
     sheet.say("The error estimate, from the terms alone.", opens=True)
     if isinstance(estimate, str):
         sheet.quote(_none(findings, estimate))
     else:
-        name = sheet.name(findings.formulas[f"optimized_{findings.order}"].name)
+        name = _name(sheet, findings, f"optimized_{findings.order}")
         value = boxes.joined([name, boxes.decimal(estimate.value)], boxes.EQUALS)
         error = boxes.decimal(estimate.error, 2)
         sheet.say("{}.", boxes.joined([value, error], boxes.PLUS_OR_MINUS))

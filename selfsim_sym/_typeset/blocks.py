@@ -13,7 +13,8 @@ _COLUMNS = 88
 #: The line of an article with the default margins, and that of `latex_document`, less a margin
 #: for the errors in our widths.
 _SNIPPET_LINE, _DOCUMENT_LINE = 340.0, 415.0
-_WIDEST_LEFT_SIDE = 80.0
+# A wider left side is not aligned with the others, so that the right sides keep this much room.
+_LEAST_ROOM = 270.0
 # A display is never split between pages in a snippet, so a long one is several.
 _MOST_LINES = 12
 
@@ -60,7 +61,7 @@ def latex_document(body: str) -> str:
 
 def _runs(blocks: Sequence[Block]) -> list[list]:
     """Equations that follow each other, and sentences of one paragraph, together."""
-    runs = []
+    runs: list[list] = []
     for kind, group in groupby(blocks, type):
         for place, block in enumerate(group):
             if place == 0 or kind is Heading or (isinstance(block, Sentence) and block.opens):
@@ -101,11 +102,11 @@ def _inline(box: Box) -> str:
 
 
 def _displays(equations: list[Equation], line: float, stop: str) -> Iterator[str]:
-    sides = [e.left.width for e in equations if e.left and e.left.width <= _WIDEST_LEFT_SIDE]
+    sides = [e.left.width for e in equations if e.left and e.left.width <= line - _LEAST_ROOM]
     room = line - max(sides, default=0)
     groups: list[list[str]] = [[]]
     for equation in equations:
-        rows = _rows(equation, room)
+        rows = _rows(equation, line, room)
         rows[-1] += stop if equation is equations[-1] else ","
         if groups[-1] and equation.left and len(groups[-1]) + len(rows) > _MOST_LINES:
             groups.append([])
@@ -116,15 +117,13 @@ def _displays(equations: list[Equation], line: float, stop: str) -> Iterator[str
             yield "\\begin{align*}\n" + " \\\\\n".join(rows) + "\n\\end{align*}"
 
 
-def _rows(equation: Equation, room: float) -> list[str]:
+def _rows(equation: Equation, line: float, room: float) -> list[str]:
     left, chunks = equation.left, list(equation.right.chunks)
     if equation.related:
         chunks[0] = Chunk(f"= {chunks[0].tex}", chunks[0].width + 13.5)
-    if left and left.width > _WIDEST_LEFT_SIDE:
-        left, chunks = (
-            None,
-            [*left.chunks, Chunk(" " + chunks[0].tex, chunks[0].width), *chunks[1:]],
-        )
+    if left and left.width > line - _LEAST_ROOM:
+        chunks[0] = Chunk(" " + chunks[0].tex, chunks[0].width)
+        chunks, left = [*left.chunks, *chunks], None
     first, *others = _broken(chunks, room)
     return [f"{left.tex if left else ''} &{first}", *(rf" &\quad {row.strip()}" for row in others)]
 
@@ -195,7 +194,7 @@ def _wrapped(line: str, indent: str) -> Iterator[str]:
             depth += (char in "([") - (char in ")]")
             if place > len(window) // 3 and char in " */":
                 is_sign = re.match(r" [-+=] |  +if ", window[place:])
-                places.append((2 * depth + (0 if is_sign else 5 if char == " " else 3), -place))
+                places.append((4 * depth + (0 if is_sign else 5 if char == " " else 3), -place))
         cut = -min(places)[1]
         yield lead + window[:cut].rstrip()
         start, lead = start + cut + (window[cut] == " "), indent

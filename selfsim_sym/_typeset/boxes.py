@@ -7,6 +7,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from enum import IntEnum
 from functools import cached_property
+from itertools import pairwise
 
 #: The widest piece that is left without a place to break a line.
 WIDEST = 215.0
@@ -133,7 +134,8 @@ def total(terms: Sequence[tuple[bool, Box]]) -> Box:
     """A sum of terms, each given as (is it subtracted, its size)."""
     if len(terms) == 1 and not terms[0][0]:
         return terms[0][1]
-    texts, chunks = [], []
+    texts: list[str] = []
+    chunks: list[Chunk] = []
     for place, (is_negative, term) in enumerate(terms):
         term = bracketed(term, Binding.OPERATOR) if is_negative else term
         sign = (" - " if is_negative else " + ") if place else "-" * is_negative
@@ -148,7 +150,7 @@ def product(factors: Sequence[Box]) -> Box:
     held = [bracketed(factor, Binding.PRODUCT) for factor in factors[:-1]]
     held.append(bracketed(factors[-1], Binding.OPERATOR))
     chunks = list(_nested(held[0]))
-    for before, factor in zip(held, held[1:], strict=False):
+    for before, factor in pairwise(held):
         member = Box("", _glued(_gap(before, factor), factor))
         chunks += _nested(member, r"\times ")
     binding = min(Binding.PRODUCT, held[-1].binding)

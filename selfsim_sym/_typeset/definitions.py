@@ -30,7 +30,7 @@ from .generic import Generics
 from .names import Names
 
 #: These take a sentence or several lines, so they cannot stand inside an expression.
-STATEMENTS = (Root, PolynomialRoot, BestIndex, Flow, sp.Piecewise, CubicRoot)
+STATEMENTS = (Root, PolynomialRoot, Flow, sp.Piecewise, CubicRoot)
 # Past this column the closed forms of a table fill many pages, and its legend says more.
 _LAST_EXPLICIT_COLUMN = 17
 _LONGEST_EXPLICIT_MEAN = 25
@@ -42,9 +42,9 @@ class Definitions:
     def __init__(self, names: Names) -> None:
         self.of: dict[Label, Definition] = {}
         self.bases = Bases(names.parameters)
-        #: For each table and keys, the labels of its columns and of the choice of its row.
+        #: For each table and keys, the labels of its columns, and the choice of its row.
         self.columns: dict[tuple[Table, sp.Tuple], dict[int, Label]] = defaultdict(dict)
-        self.choices: dict[tuple[Table, sp.Tuple], list[Label]] = defaultdict(list)
+        self.choices: dict[tuple[Table, sp.Tuple], BestIndex] = {}
         self._names, self._generics = names, Generics(names.parameters)
         self._labels: dict[tuple[Any, ...], Label] = {}
         self._shown: dict[sp.Basic, Any] = {}
@@ -197,8 +197,6 @@ class Definitions:
                 return Cases(*pairs)
             case Root():
                 return Root(*map(show, body.args[:4]), sp.Tuple())
-            case BestIndex():
-                return BestIndex(body.variable, show(body.merit), 0)
             case PolynomialRoot():
                 return PolynomialRoot(*map(show, body.args))
             case Flow():
@@ -212,10 +210,10 @@ class Definitions:
         if column not in self.columns[table]:
             definition = Definition(name, self._names.claim(name), (), table=table)
             self.columns[table][column] = self.define(definition)
-        label, row = self.columns[table][column], self.shown(entry.row)
-        if isinstance(row, Label) and row not in self.choices[table]:
-            self.choices[table].append(row)
-        return label if row.is_Integer or isinstance(row, Label) else Call(label, row)
+        label, row = self.columns[table][column], getattr(entry.row, "body", entry.row)
+        if isinstance(row, BestIndex) and table not in self.choices:
+            self.choices[table] = BestIndex(row.variable, self.shown(row.merit), 0)
+        return Call(label, row) if row.is_Symbol else label
 
     def _bra_ket(self, node: Mean | LevelSum) -> sp.Expr:
         z, n, s = node.variable, self.shown(node.n), self._level
@@ -241,5 +239,6 @@ def _short_mean(node: Mean) -> sp.Expr:
     if node.n not in (0, 1) or holds(node.f, Binder):
         return node
     closed = closed_mean(node)
-    is_short = closed is not None and sp.count_ops(closed) <= _LONGEST_EXPLICIT_MEAN
-    return closed if is_short and not closed.has(sp.Subs, sp.Sum) else node
+    if closed is None or closed.has(sp.Subs, sp.Sum):
+        return node
+    return closed if sp.count_ops(closed) <= _LONGEST_EXPLICIT_MEAN else node

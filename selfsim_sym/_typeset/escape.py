@@ -74,10 +74,16 @@ def _text_character(char: str) -> str:
         return f"$\\{GREEK_NAMES[char]}$"
     if char in _SIGNS:
         return f"${_SIGNS[char][1]}$"
-    letter, *marks = unicodedata.normalize("NFD", char)
-    if letter.isascii() and letter.isalpha() and len(marks) == 1 and marks[0] in _ACCENTS:
-        return f"\\{_ACCENTS[marks[0]]}{{{letter}}}"
+    if accented := _accented(char):
+        return f"\\{accented[1]}{{{accented[0]}}}"
     return f"{{[U+{ord(char):04X}]}}"
+
+
+def _accented(char: str) -> tuple[str, str] | None:
+    """A Latin letter, and LaTeX's sign for the accent on it."""
+    parts = unicodedata.normalize("NFD", char)
+    is_known = parts[0].isascii() and parts[0].isalpha() and parts[1:] in _ACCENTS
+    return (parts[0], _ACCENTS[parts[1:]]) if is_known else None
 
 
 def math_character(char: str) -> str:
@@ -101,4 +107,6 @@ def _ascii_character(char: str) -> str:
         return char
     if char in _SIGNS:
         return _SIGNS[char][0]
+    if accented := _accented(char):
+        return accented[0]
     return GREEK_NAMES.get(char) or char.encode("unicode_escape").decode()

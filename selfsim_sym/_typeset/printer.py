@@ -138,9 +138,7 @@ class Printer:
     # Arithmetic.
 
     def _print_Add(self, total: sp.Expr) -> Box:
-        if tidy.has_content(total) and abs(tidy.content(total)[0]) != 1:
-            return self._print_Mul(total)
-        return self._terms(total)
+        return self._print_Mul(total) if tidy.is_better_factored(total) else self._terms(total)
 
     def _terms(self, total: sp.Expr) -> Box:
         terms = [(term, *self._signed(term)) for term in total.args]
@@ -242,7 +240,7 @@ class Printer:
 
     def _print_RisingFactorial(self, node: sp.Expr) -> Box:
         sign = boxes.atom("rf(x, k)", "(x)_k", 20)
-        self.glossary.setdefault("rf", (sign, "is the rising factorial, with k factors from x up"))
+        self.glossary.setdefault("rf", (sign, "is the rising factorial"))
         x, k = self(node.args[0]), self._small(node.args[1])
         return boxes.indexed(boxes.fenced(x), k, text=f"rf({x.text}, {k.text})")
 

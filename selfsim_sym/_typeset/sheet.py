@@ -18,7 +18,7 @@ from .forms import Call, Definition, Label, OverLevels, Subscripted
 from .names import Names, name_box
 from .printer import Printer
 from .prose import marked_up, sentence
-from .statements import stated
+from .statements import chosen_row, stated
 
 _IMPLICIT = {Root: "root", PolynomialRoot: "root", Flow: "flow", OverLevels: "sum"}
 _IMPLICIT |= {Area: "quadrature", Slope: "derivative"}
@@ -40,6 +40,7 @@ class Sheet:
         self._done: set[Any] = set()
         self._short: dict[sp.Basic, Box] = {}
         self._legends: dict[tuple[sp.Symbol, sp.Expr], set[str]] = defaultdict(set)
+        self._renamed_constants: dict[Box, list[Definition]] = defaultdict(list)
         self._letters: dict[sp.Expr, str] = {}
         #: The names of the parts that are not in closed form, by kind: "root", "sum",
         #: "quadrature", "flow" or "derivative".
@@ -81,27 +82,37 @@ class Sheet:
         """How the part that asks for this name is written."""
         return name_box(self._names.expected(wanted))
 
+    def title(self, part: Part) -> Box:
+        """The name that `part` has been given by `equations`."""
+        return name_box(self._label(part).name)
+
+    def _label(self, part: Part) -> Label:
+        shown = self._definitions.shown(part)
+        return shown.args[0] if isinstance(shown, Call) else shown
+
     def display(self, left: Box, right: Box) -> None:
         self._blocks.append(Equation(left, right))
 
     def equations(self, *parts: Part) -> None:
         """The definitions of `parts`, then "where" and all in them that is new."""
         self._definitions.survey(parts)
-        shown = map(self._definitions.shown, parts)
-        labels = [item.args[0] if isinstance(item, Call) else item for item in shown]
+        labels = list(map(self._label, parts))
         self._done.update(labels)
+        start = len(self._blocks)
         for label in labels:
-            self._blocks += self._stated(label)
+            _extend(self._blocks, self._stated(label), since=start)
         self.close()
 
     def close(self) -> None:
         """Define what has been used since the last time."""
         legends = list(self._bra_ket_legends())
         if self._where:
-            is_after_equation = isinstance(self._blocks[-1], Equation)
-            self._blocks += [sentence("where" if is_after_equation else "Here"), *self._where]
+            first, is_after_equation = self._where[0], isinstance(self._blocks[-1], Equation)
+            if not isinstance(first, Sentence) or isinstance(first.pieces[0], Box):
+                self._blocks.append(sentence("where" if is_after_equation else "Here"))
+            self._blocks += self._where
             self._where = []
-        self._blocks += legends
+        self._blocks += [*self._renamings(), *legends]
         for key, (sign, meaning) in self._printer.glossary.items():
             if self._is_new(("sign", key)):
                 self._blocks.append(sentence(f"{{}} {meaning}.", sign))
@@ -118,9 +129,7 @@ class Sheet:
         if isinstance(node, Label):
             if self._is_new(node):
                 blocks = self._stated(node)  # which first adds the definitions that it needs
-                if blocks and self._where and _needs_a_word(self._where[-1], blocks[0]):
-                    self._where.append(sentence("Further,"))
-                self._where += blocks
+                _extend(self._where, blocks)
         elif origin := self._definitions.bases.origins.get(node):
             basis = self._definitions.bases.basis(origin)
             self._legends[origin.variable, basis] |= kinds_in(origin)
@@ -130,7 +139,7 @@ class Sheet:
         if key not in self._short:
             name = name_box(self._names.claim(f"X_{len(self._short) + 1}"))
             self._short[key] = boxes.call(name, variables)
-            self._where.append(Equation(self._short[key], box))
+            _extend(self._where, [Equation(self._short[key], box)])
         return self._short[key]
 
     def _stated(self, label: Label) -> list[Block]:
@@ -161,20 +170,27 @@ class Sheet:
             self.implicit[kind].append(name_box(definition.name))
 
     def _tabulated(self, label: Label, table: tuple[Table, sp.Tuple]) -> list[Block]:
-        if not self._is_new(table):
-            return []
-        columns = self._definitions.columns[table]
-        self.implicit["root"].append(name_box(columns.get(0, label).name))
-        blocks = [self._legend_line(line, columns) for line in table[0].legend(tuple(table[1]))]
-        constants = (self._definitions.of[columns[column]] for column in sorted(columns))
-        if renamed := [c for c in constants if c.name != c.wanted][:3]:
-            shown = boxes.joined([name_box(c.name) for c in renamed], boxes.COMMA)
-            meant = boxes.joined([name_box(c.wanted) for c in renamed], boxes.COMMA)
-            more = ", and so on" * (len(renamed) == 3)
-            blocks.append(sentence(f"Above, {{}} is written for this {{}}{more}.", shown, meant))
-        for choice in self._definitions.choices[table]:
-            blocks += self._stated(choice) if self._is_new(choice) else []
+        """The legend of a table comes once, with the first of its constants."""
+        columns, blocks = self._definitions.columns[table], []
+        root, definition = name_box(columns.get(0, label).name), self._definitions.of[label]
+        if self._is_new(table):
+            self.implicit["root"].append(root)
+            blocks += [self._legend_line(e, columns) for e in table[0].legend(tuple(table[1]))]
+            if choice := self._definitions.choices.get(table):
+                with self._printer.apart():
+                    blocks += chosen_row(choice, self._printer)
+        if definition.name != definition.wanted and label != columns.get(0):
+            self._renamed_constants[root].append(definition)
         return blocks
+
+    def _renamings(self) -> Iterator[Block]:
+        """A table's legend knows its constants only by the names that they asked for."""
+        for root, constants in self._renamed_constants.items():
+            constants.sort(key=lambda constant: (len(constant.wanted), constant.wanted))
+            shown = boxes.joined([name_box(c.name) for c in constants], boxes.COMMA)
+            meant = boxes.joined([name_box(c.wanted) for c in constants], boxes.COMMA)
+            yield sentence("We write {} for the {} belonging to {}.", shown, meant, root)
+        self._renamed_constants.clear()
 
     def _legend_line(self, line: str | sp.Eq, columns: dict[int, Label]) -> Block:
         """A table calls the root in its first column s, and uses indices of its own."""
@@ -213,10 +229,12 @@ class Sheet:
             return Equation(self.box(equation.lhs), self.box(equation.rhs))
 
 
-def _needs_a_word(before: Block, after: Block) -> bool:
-    """Whether an equation would seem to belong to the sentence before it."""
-    is_in_the_list = isinstance(before, Equation) and before.related
-    return isinstance(after, Equation) and not is_in_the_list
+def _extend(blocks: list[Block], more: list[Block], since: int = 0) -> None:
+    """With a word between, if an equation would seem to belong to the sentence before it."""
+    is_apart = len(blocks) > since and not (isinstance(blocks[-1], Equation) and blocks[-1].related)
+    if is_apart and more and isinstance(more[0], Equation):
+        blocks.append(sentence("Further,"))
+    blocks += more
 
 
 def _is_foreign(symbol: sp.Symbol) -> bool:

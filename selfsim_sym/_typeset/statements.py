@@ -24,8 +24,6 @@ def stated(definition: Definition, name: Box, printer: Printer) -> list[Block]:
             return [*blocks, *_cases(name, body, printer)]
         case Root() | PolynomialRoot():
             return list(_root(name, body, printer))
-        case BestIndex():
-            return list(_best_index(body, printer))
         case Flow():
             return list(_flow(name, body, printer))
     return [*blocks, Equation(name, printer(body))]
@@ -60,7 +58,7 @@ def _root(name: Box, root: Root | PolynomialRoot, printer: Printer) -> Iterator[
         if root.merit == 0:
             return
         if is_polynomial:
-            lead = "or -1 if there is none; "
+            lead = "or minus one if there is none; "
         else:
             lead = "at which the left side rises through zero; " if root.rising else "and "
         yield from _choice(f"{lead}of several,", root.merit, root.variable, printer)
@@ -83,7 +81,8 @@ def _choice(lead: str, merit: sp.Expr, variable: sp.Symbol, printer: Printer) ->
         yield Equation(None, box, related=False)
 
 
-def _best_index(node: BestIndex, printer: Printer) -> Iterator[Block]:
+def chosen_row(node: BestIndex, printer: Printer) -> Iterator[Block]:
+    """Which of the roots in a table is meant."""
     with printer.binding(node.variable) as (index,):
         yield sentence(
             "With the argument {} the constants are those of root number {}.", *[index] * 2

@@ -12,7 +12,7 @@ _LARGEST_UNDER_A_ROOT = 10**6
 
 def factored(expr: sp.Expr) -> tuple[sp.Rational, list[Factor]]:
     """A product as a fraction and pairs (base, exponent), with common exponents gathered."""
-    coefficient, factors = sp.S.One, []
+    coefficient, exponents = sp.S.One, defaultdict(list)
     for factor in sp.Mul.make_args(_with_common_factors_out(expr)):
         if factor.is_Rational:
             coefficient *= factor
@@ -21,7 +21,8 @@ def factored(expr: sp.Expr) -> tuple[sp.Rational, list[Factor]]:
         if base.is_Add and exponent in (1, -1):
             common, base = content(base)
             coefficient *= common**exponent
-        factors.append((base, exponent))
+        exponents[base].append(exponent)
+    factors = [(base, total) for base, parts in exponents.items() if (total := sp.Add(*parts)) != 0]
     if coefficient < 0:
         coefficient = _sign_absorbed(coefficient, factors)
     return _gathered(coefficient, factors)
@@ -33,7 +34,7 @@ def _with_common_factors_out(product: sp.Expr) -> sp.Expr:
     for factor in sp.Mul.make_args(product):
         base, exponent = factor.as_base_exp()
         common = _common_factor(base) if base.is_Add and exponent.is_Integer else sp.S.One
-        if common == 1 or base is product:
+        if common == 1:
             factors.append(factor)
         else:
             rest = sp.Add(*(term / common for term in base.args))
@@ -62,14 +63,21 @@ def content(total: sp.Expr) -> tuple[sp.Rational, sp.Expr]:
     """A sum as a factor and the rest: the sign of all its terms, and a polynomial's content."""
     numbers, rests = zip(*(term.as_coeff_Mul(rational=True) for term in total.args), strict=True)
     common = sp.S.NegativeOne if all(number.p < 0 for number in numbers) else sp.S.One
-    if has_content(total):
+    if _has_content(total):
         common *= sp.Rational(gcd(*(c.p for c in numbers)), lcm(*(c.q for c in numbers)))
     if common == 1:
         return common, total
     return common, sp.Add(*(c / common * rest for c, rest in zip(numbers, rests, strict=True)))
 
 
-def has_content(total: sp.Expr) -> bool:
+def is_better_factored(total: sp.Expr) -> bool:
+    """Whether a sum that stands by itself is shorter as a product."""
+    if len(total.args) < 3 or any(map(_is_quotient, total.args)):
+        return False
+    return _has_content(total) or _common_factor(total) != 1
+
+
+def _has_content(total: sp.Expr) -> bool:
     """Whether a common factor or denominator would leave the sum shorter."""
     if any(_is_quotient(term) for term in total.args):
         return False
