@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable, Mapping
 from importlib.resources import files
 from typing import Any, NamedTuple
 
-from .._numeric.runtime import flows, panels, quadrature, roots
+from .._numeric.runtime import panels, quadrature, roots
 
 # Each after those that it uses.
 _FILES = ("special", "tables", "callbacks", "flows", "roots", "panels", "quadrature")
@@ -21,11 +21,12 @@ class Constant(NamedTuple):
 def runtime_constants() -> dict[str, Constant]:
     """The numbers that steer the NumPy versions, so that all versions make the same choices."""
     return {
-        "flow_tolerance": Constant(flows._FLOW_TOLERANCE, "The relative error of one step."),
         "scan_step": Constant(roots._SCAN_STEP, "The step of a scan for zeros, in ln x."),
         "scan_tail_count": Constant(len(roots._SCAN_TAIL), "The steps beyond the scales."),
+        "scan_tail_always": Constant(roots._ALWAYS_OF_THE_TAIL, "Those that are always taken."),
         "scan_tail": Constant(
-            roots._SCAN_TAIL.tolist(), "There an equation is close to a power law, so they grow."
+            roots._SCAN_TAIL.tolist(),
+            "They grow, because an equation is close to a power law there.",
         ),
         "taylor_terms": Constant(panels._TAYLOR_TERMS, "The longest series on a panel."),
         "highest_level": Constant(quadrature._HIGHEST_LEVEL, "The limit on n in an integral."),

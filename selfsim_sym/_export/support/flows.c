@@ -18,7 +18,12 @@ static double displacement(callback *rate, const double *captured, double w, dou
             best += (best - above) / (ratio * ratio - 1);
         }
         row[k - 1] = best;
-        if (k > 1 && fabs(best - last_best) <= flow_tolerance * fabs(w + now)) return best;
+        if (k > 1) {
+            /* This is the error of the column before. The second term allows for a noisy rate. */
+            const double error = fabs(best - last_best);
+            if (error <= 1e-13 * fabs(w + now) + 5e-10 * fabs(now)) return best;
+            if (!(error < fabs(now) * pow(0.1, k - 2))) break;
+        }
     }
     return NAN;
 }
@@ -33,7 +38,7 @@ static double flow(callback *rate, const double *captured, double w, double left
         if (!isfinite(first_rate + w + h)) return NAN;
         moved = displacement(rate, captured, w, first_rate, h);
         if (isnan(moved)) {
-            if (fabs(h) < 1e-12 * fabs(left)) return NAN;
+            if (fabs(h) < 1e-8 * fabs(left)) return NAN;
             step = h / 4;
         } else {
             w += moved;

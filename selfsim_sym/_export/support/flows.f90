@@ -2,7 +2,7 @@
 pure recursive function displacement(rate, captured, w, first_rate, h) result(best)
   procedure(callback) :: rate
   real(dp), intent(in) :: captured(*), w, first_rate, h
-  real(dp) :: best, row(7), last_best, tick, before, now, after, above
+  real(dp) :: best, row(7), last_best, tick, before, now, after, above, error
   integer :: j, k
   best = 0
   row = 0
@@ -23,7 +23,11 @@ pure recursive function displacement(rate, captured, w, first_rate, h) result(be
       best = best + (best - above)/((real(k, dp)/(k - j))**2 - 1)
     end do
     row(k) = best
-    if (k > 1 .and. abs(best - last_best) <= flow_tolerance*abs(w + now)) return
+    if (k == 1) cycle
+    ! This is the error of the column before. The second term allows for a noisy rate.
+    error = abs(best - last_best)
+    if (error <= 1e-13_dp*abs(w + now) + 5e-10_dp*abs(now)) return
+    if (.not. error < abs(now)*0.1_dp**(k - 2)) exit
   end do
   best = not_a_number()
 end function displacement
@@ -44,7 +48,7 @@ pure recursive function flow(rate, captured, start, duration) result(w)
     if (.not. is_finite(first_rate + w + h)) exit
     moved = displacement(rate, captured, w, first_rate, h)
     if (is_nan(moved)) then
-      if (abs(h) < 1e-12_dp*abs(left)) exit
+      if (abs(h) < 1e-8_dp*abs(left)) exit
       step = h/4
     else
       w = w + moved

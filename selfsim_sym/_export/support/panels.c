@@ -81,8 +81,9 @@ static void move_edge(state_walk *w)
     const double from = fabs(w->x);
     double to = 0x1p-60, barrier;
     if (from > 0) {
-        const double width = 4 * local_length(w, from);
-        to = shortened(outward ? from + fmin(width, 2 * from) : from - 1 / (1 / width + 1.5 / from));
+        /* Only the term c/x^2 limits the ratio of the edges. */
+        const double width = 4 * local_length(w, from), widest = (w->c != 0 ? 2 : 63) * from;
+        to = shortened(outward ? from + fmin(width, widest) : from - 1 / (1 / width + 1.5 / from));
     }
     barrier = outward == (to * to > w->nu) ? to * to + (w->c + 0.25) / (to * to) - 2 * w->nu : 0;
     if (barrier > 0) w->fallen += sqrt(barrier) * fabs(to - from);

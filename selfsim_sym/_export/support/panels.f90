@@ -88,14 +88,15 @@ end subroutine start_walk
 ! Set the range of the next panel, and note how far the state has fallen at its end.
 pure subroutine move_edge(w)
   type(state_walk), intent(inout) :: w
-  real(dp) :: from, to, width, barrier
+  real(dp) :: from, to, width, widest, barrier
   logical :: outward
   outward = w%side == 0 .or. w%is_hermite
   from = abs(w%x)
   to = 0.5_dp**60
   if (from > 0) then
     width = 4*local_length(w, from)
-    to = shortened(merge(from + min(width, 2*from), from - 1/(1/width + 1.5_dp/from), outward))
+    widest = merge(2, 63, abs(w%c) > 0)*from  ! only the term c/x^2 limits the ratio of the edges
+    to = shortened(merge(from + min(width, widest), from - 1/(1/width + 1.5_dp/from), outward))
   end if
   barrier = 0
   if (outward .eqv. (to*to > w%nu)) barrier = to*to + (w%c + 0.25_dp)/(to*to) - 2*w%nu

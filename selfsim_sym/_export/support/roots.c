@@ -84,61 +84,94 @@ static probe dip_bottom(callback *equation, const double *captured, double left,
     return low;
 }
 
-/* The better of `best` and the zero between a and b, if there is one of the wanted kind. */
-static double better_zero(callback *equation, callback *merit, const double *captured, int rising,
-                          probe a, probe b, double best)
+/* A scan for zeros: the best one so far, and the signs that the equation has taken. */
+typedef struct {
+    callback *equation, *merit;
+    const double *captured;
+    int rising, was_negative, was_positive;
+    double best;
+} zero_search;
+
+/* Keep the zero between a and b, if there is one of the wanted kind and it is the best so far. */
+static void consider_bracket(zero_search *s, probe a, probe b)
 {
-    double zero, old_merit, new_merit;
-    if (!isfinite(a.f) || !isfinite(b.f) || (a.f < 0) == (b.f < 0)) return best;
-    if (rising && a.f >= 0) return best;
-    zero = bracketed_zero(equation, captured, a, b);
-    if (!isfinite(zero)) return best;
-    if (isnan(best)) return zero;
-    old_merit = merit(best, captured);
-    new_merit = merit(zero, captured);
-    return new_merit < old_merit || (isnan(old_merit) && !isnan(new_merit)) ? zero : best;
+    double zero;
+    if (!isfinite(a.f) || !isfinite(b.f) || (a.f < 0) == (b.f < 0)) return;
+    if (s->rising && a.f >= 0) return;
+    zero = bracketed_zero(s->equation, s->captured, a, b);
+    if (!isfinite(zero)) return;
+    if (!isnan(s->best)) {
+        const double new_merit = s->merit(zero, s->captured);
+        if (isnan(new_merit) || new_merit >= s->merit(s->best, s->captured)) return;
+    }
+    s->best = zero;
+}
+
+/* Extend the scan to x at one end, where end[0] is its last place and end[1] the one before. */
+static void extend_scan(zero_search *s, probe *end, double x)
+{
+    const probe next = probed(s->equation, s->captured, x), middle = end[0];
+    const int leftward = x < middle.x;
+    const probe left = leftward ? next : end[1], right = leftward ? end[1] : next;
+    consider_bracket(s, leftward ? left : middle, leftward ? middle : right);
+    if (is_dip(left.f, middle.f, right.f)) {
+        const probe bottom = dip_bottom(s->equation, s->captured, left.x, middle, right.x);
+        if (bottom.f * left.f < 0) {
+            consider_bracket(s, left, bottom);
+            consider_bracket(s, bottom, right);
+        }
+    }
+    s->was_negative |= next.f < 0;
+    s->was_positive |= next.f > 0;
+    end[1] = middle;
+    end[0] = next;
 }
 
 /* Even steps up to number `last`, and growing ones before 0 and after that. */
 static double scan_offset(int i, int last, double step)
 {
-    return i < 0 ? -scan_tail[-i - 1] : i <= last ? step * i : step * last + scan_tail[i - last - 1];
+    if (i < 0) return -scan_tail[-i - 1];
+    return i <= last ? step * i : step * last + scan_tail[i - last - 1];
 }
 
 /* Trial value number i. On the whole line a shift keeps a zero at 0 inside a bracket. */
 static double scan_point(int i, int last, double low, int positive)
 {
-    const double step = scan_step / 2;
-    if (positive) return exp(low - 4 + scan_offset(i, last, scan_step));
-    return (i < 0 ? -1 : 1) * exp(low) * sinh(scan_offset(i < 0 ? -i - 1 : i, last, step) + step / 2);
+    double x;
+    if (positive) return exp(low - 3 + scan_offset(i, last, scan_step));
+    x = exp(low) * sinh(scan_offset(i < 0 ? -i - 1 : i, last, scan_step / 2) + scan_step / 4);
+    return i < 0 ? -x : x;
 }
 
 /* The zero with the least merit, from a scan between the scales and far beyond; or NaN. */
 static double root(callback *equation, callback *merit, const double *captured, int scale_count,
                    const double *scales, int positive, int rising)
 {
-    double low = INFINITY, high = -INFINITY, best = NAN;
-    probe a = {NAN, NAN}, b = a;
-    int last, end;
+    zero_search s = {equation, merit, captured, rising, 0, 0, NAN};
+    probe ends[2][2] = {{{NAN, NAN}, {NAN, NAN}}, {{NAN, NAN}, {NAN, NAN}}};
+    double low = INFINITY, high = -INFINITY;
+    int last, reach[2];
     for (int k = 0; k < scale_count; k++) {
         const double size = log(fabs(scales[k]));
         if (isfinite(size)) low = fmin(low, size), high = fmax(high, size);
     }
     if (low > high) low = high = 0;
-    last = (int)((positive ? high - low + 8 : 2 * (high - low + 3)) / scan_step);
-    end = last + 1 + (positive ? scan_tail_count : 10);
-    for (int i = positive ? -scan_tail_count : -end; i < end; i++) {
-        const probe c = probed(equation, captured, scan_point(i, last, low, positive));
-        best = better_zero(equation, merit, captured, rising, b, c, best);
-        if (is_dip(a.f, b.f, c.f)) {
-            const probe bottom = dip_bottom(equation, captured, a.x, b, c.x);
-            if (bottom.f * a.f < 0) {
-                best = better_zero(equation, merit, captured, rising, a, bottom, best);
-                best = better_zero(equation, merit, captured, rising, bottom, c, best);
-            }
-        }
-        a = b;
-        b = c;
+    last = (int)((positive ? high - low + 6 : 2 * (high - low + 2)) / scan_step);
+    reach[1] = last + scan_tail_always;
+    reach[0] = positive ? -scan_tail_always : -reach[1] - 1;
+    for (int i = reach[0]; i <= reach[1]; i++) {
+        extend_scan(&s, ends[1], scan_point(i, last, low, positive));
+        if (i < reach[0] + 2) ends[0][i - reach[0]] = ends[1][0];
     }
-    return best;
+    /* The tails are followed, three steps at a time, only while the equation has yet to turn
+     * from negative on the left to positive on the right, or has not changed its sign at all. */
+    for (int side = 0, way = -1; side < 2; side++, way = 1) {
+        for (int k = 0; k < scan_tail_count - scan_tail_always; k++) {
+            const double f = ends[side][0].f;
+            if (k % 3 == 0 && (isnan(f) || (way * f >= 0 && s.was_negative && s.was_positive)))
+                break;
+            extend_scan(&s, ends[side], scan_point(reach[side] += way, last, low, positive));
+        }
+    }
+    return s.best;
 }

@@ -126,6 +126,35 @@ pure recursive subroutine consider_bracket(equation, merit, captured, rising, a,
   best = zero
 end subroutine consider_bracket
 
+! Extend the scan to x at one end, where edge(1) is its last place and edge(2) the one before.
+! `seen` notes whether the equation has been negative, and whether positive.
+pure recursive subroutine extend_scan(equation, merit, captured, rising, x, edge, seen, best)
+  procedure(callback) :: equation, merit
+  real(dp), intent(in) :: captured(*), x
+  logical, intent(in) :: rising
+  type(probe), intent(inout) :: edge(2)
+  logical, intent(inout) :: seen(2)
+  real(dp), intent(inout) :: best
+  type(probe) :: next, p(3), bottom
+  next = probed(equation, captured, x)
+  if (x < edge(1)%x) then
+    p = [next, edge(1), edge(2)]
+    call consider_bracket(equation, merit, captured, rising, p(1), p(2), best)
+  else
+    p = [edge(2), edge(1), next]
+    call consider_bracket(equation, merit, captured, rising, p(2), p(3), best)
+  end if
+  if (is_dip(p(1)%f, p(2)%f, p(3)%f)) then
+    bottom = dip_bottom(equation, captured, p(1), p(2), p(3))
+    if (bottom%f*p(1)%f < 0) then
+      call consider_bracket(equation, merit, captured, rising, p(1), bottom, best)
+      call consider_bracket(equation, merit, captured, rising, bottom, p(3), best)
+    end if
+  end if
+  seen = seen .or. [next%f < 0, next%f > 0]
+  edge = [next, p(2)]
+end subroutine extend_scan
+
 ! Even steps up to number `last`, and growing ones before 0 and after that.
 pure real(dp) function scan_offset(i, last, step)
   integer, intent(in) :: i, last
@@ -145,7 +174,7 @@ pure real(dp) function scan_point(i, last, low, positive) result(x)
   real(dp), intent(in) :: low
   logical, intent(in) :: positive
   if (positive) then
-    x = exp(low - 4 + scan_offset(i, last, scan_step))
+    x = exp(low - 3 + scan_offset(i, last, scan_step))
   else
     x = exp(low)*sinh(scan_offset(max(i, -i - 1), last, scan_step/2) + scan_step/4)
     if (i < 0) x = -x
@@ -157,10 +186,10 @@ pure recursive function root(equation, merit, captured, scales, positive, rising
   procedure(callback) :: equation, merit
   real(dp), intent(in) :: captured(*), scales(:)
   logical, intent(in) :: positive, rising
-  real(dp) :: best, low, high
-  logical :: usable(size(scales))
-  type(probe) :: a, b, c, bottom
-  integer :: i, last, beyond
+  real(dp) :: best, low, high, x, f
+  logical :: usable(size(scales)), seen(2)
+  type(probe) :: ends(2, 2)
+  integer :: i, last, reach(2), side, way
   usable = abs(scales) > 0 .and. abs(scales) <= huge(low)
   low = 0
   high = 0
@@ -168,22 +197,25 @@ pure recursive function root(equation, merit, captured, scales, positive, rising
     low = log(minval(abs(scales), usable))
     high = log(maxval(abs(scales), usable))
   end if
-  last = int(merge(high - low + 8, 2*(high - low + 3), positive)/scan_step)
-  beyond = last + 1 + merge(scan_tail_count, 10, positive)
+  last = int(merge(high - low + 6, 2*(high - low + 2), positive)/scan_step)
+  reach = [-scan_tail_always - merge(0, last + 1, positive), last + scan_tail_always]
   best = not_a_number()
-  a = probe(best, best)
-  b = a
-  do i = -merge(scan_tail_count, beyond, positive), beyond - 1
-    c = probed(equation, captured, scan_point(i, last, low, positive))
-    call consider_bracket(equation, merit, captured, rising, b, c, best)
-    if (is_dip(a%f, b%f, c%f)) then
-      bottom = dip_bottom(equation, captured, a, b, c)
-      if (bottom%f*a%f < 0) then
-        call consider_bracket(equation, merit, captured, rising, a, bottom, best)
-        call consider_bracket(equation, merit, captured, rising, bottom, c, best)
-      end if
-    end if
-    a = b
-    b = c
+  ends = probe(best, best)
+  seen = .false.
+  do i = reach(1), reach(2)
+    x = scan_point(i, last, low, positive)
+    call extend_scan(equation, merit, captured, rising, x, ends(:, 2), seen, best)
+    if (i < reach(1) + 2) ends(i - reach(1) + 1, 1) = ends(1, 2)
+  end do
+  ! The tails are followed, three steps at a time, only while the equation has yet to turn
+  ! from negative on the left to positive on the right, or has not changed its sign at all.
+  do side = 1, 2
+    way = 2*side - 3
+    do i = 1, scan_tail_count - scan_tail_always
+      f = ends(1, side)%f
+      if (mod(i, 3) == 1 .and. (is_nan(f) .or. (way*f >= 0 .and. all(seen)))) exit
+      x = scan_point(reach(side) + way*i, last, low, positive)
+      call extend_scan(equation, merit, captured, rising, x, ends(:, side), seen, best)
+    end do
   end do
 end function root
