@@ -168,6 +168,17 @@ def test_extreme_couplings_and_levels(language, tmp_path):
     assert_agreement(language, extreme_cases(), tmp_path)
 
 
+@in_each_language
+def test_close_to_the_trial_problem(language, tmp_path):
+    """Here the integrand of the second order is mostly rounding noise."""
+    rational = derived("r^2/2 + g*r^2/(1 + r^2)", dim=3, trial="harmonic")
+    cases = {
+        derived(POWER).optimized(2): [(1, 2 + 1e-9, 0, 1), (1, 2 - 1e-13, 7, 1)],
+        rational.optimized(2): [(1e30, 1, 0)],
+    }
+    assert_agreement(language, cases, tmp_path)
+
+
 @cache
 def other_methods():
     d = derived(OSCILLATOR)
@@ -438,7 +449,7 @@ def test_python_keeps_names_as_keywords():
     [
         *[(language, name) for language in LANGUAGES for name in ("", "2x", "a b", "f\n", 3)],
         *[("c", name) for name in ("int", "y0", "sqrtf", "main", "NAN", "cubic_root")],
-        *[("fortran", name) for name in ("Sum", "dp", "Cubic_Root", "x" * 60)],
+        *[("fortran", name) for name in ("Sum", "end", "dp", "Cubic_Root", "x" * 60)],
         *[("python", name) for name in ("lambda", "np", "range", "cubic_root")],
     ],
 )

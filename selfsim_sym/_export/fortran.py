@@ -17,7 +17,7 @@ from .layout import broken
 from .library import Constant, Library
 from .lowering import used_symbols
 from .names import argument_names, is_plain, name_in_use, require_plain
-from .reserved import FORTRAN_INTRINSICS, FORTRAN_TYPES
+from .reserved import FORTRAN_INTRINSICS, FORTRAN_STATEMENTS, FORTRAN_TYPES
 from .scalar import SCALAR_FUNCTIONS, ScalarPrinter, rejections, table_arrays
 
 _INDENT = "  "
@@ -80,7 +80,7 @@ class _FortranPrinter(ScalarPrinter):
 
 def fortran_source(name: str, plan: Plan, heading: Sequence[str]) -> str:
     require_plain(name)
-    if name.lower() in {*FORTRAN_INTRINSICS, *_KINDS}:
+    if name.lower() in {*FORTRAN_INTRINSICS, *FORTRAN_STATEMENTS, *FORTRAN_TYPES, *_KINDS}:
         raise name_in_use(name, "Fortran")
     inner, module = f"{name}_value", f"{name}_module"
     reserved = {word.lower() for word in (name, inner, module, "dp")}

@@ -56,6 +56,9 @@ def is_in_c_library(name: str) -> bool:
 #: At the start of an array constructor these would be read as its type.
 FORTRAN_TYPES = _words("real integer logical complex character double doubleprecision type class")
 
+#: The standard reserves no word, but gfortran stumbles over a function with such a name.
+FORTRAN_STATEMENTS = _words("abstract contains elemental end implicit private public pure use")
+
 #: Those of Fortran 2018, and the extensions of gfortran that a user might choose.
 FORTRAN_INTRINSICS = _words("""
     abs achar acos acosh adjustl adjustr aimag aint all allocated alog alog10 amax0 amax1 amin0
