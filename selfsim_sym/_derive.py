@@ -62,6 +62,9 @@ class Derivation(Problem, ReportedCascade):
         #: Why `trial` was taken.
         self.trial_reason = reason
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Derivation, (self._setting, self.trial, self.trial_reason)
+
     @cached_property
     def notes(self) -> tuple[str, ...]:
         """What a user should know about the result at the typical values."""

@@ -19,7 +19,8 @@ from ._numeric.kernel import Kernel
 from ._numeric.plan import Plan
 from ._symbolic.derivative import derivative
 from ._symbolic.explicit import plain
-from ._symbolic.parts import Part, opaque, substitute
+from ._symbolic.exponents import as_exponent
+from ._symbolic.parts import Part, opaque, substitute, variables, walk
 from ._typeset import formula_latex, formula_text
 from ._values import by_name, checked_value, require_all
 
@@ -141,4 +142,6 @@ def _with_numbers(expr: sp.Basic, values: dict[sp.Symbol, sp.Expr]) -> Any:
         for symbol, value in values.items()
         if value == 0 and not symbol.is_integer
     }
-    return substitute(expr, values | zeros)
+    in_exponents = variables(sp.Tuple(*(node.exp for node in walk(expr) if node.is_Pow)))
+    exponents = {symbol: as_exponent(v) for symbol, v in values.items() if symbol in in_exponents}
+    return substitute(expr, values | exponents | zeros)

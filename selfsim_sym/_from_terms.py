@@ -6,19 +6,22 @@ from typing import Any
 import numpy as np
 import sympy as sp
 
-from ._cascade.base import remembered
 from ._cascade.branch import Branch, linear_expansion
 from ._cascade.constants import chosen_constant, scaling_polynomial
 from ._cascade.control import balance_points, upward_zero
 from ._errors import SelfSimError
+from ._memory import remembered
 from ._reporting import ReportedCascade
 from ._symbolic.conditions import Condition
 from ._symbolic.derivative import derivative
+from ._symbolic.exponents import with_safe_exponents
 from ._symbolic.nodes import Root
 from ._symbolic.parts import named, opaque, substitute
 from ._text import read_expression
 from ._text._rebuild import rebuild
-from ._values import by_name, checked_value
+from ._values import checked_value
+
+_LAST = {"n": 1, "l": 2}
 
 
 def cascade(
@@ -47,7 +50,7 @@ def cascade(
     sums = [
         read_expression(t, variables=names) if isinstance(t, str) else rebuild(t) for t in given
     ]
-    return _TermsCascade(sums, x, u, at or {})
+    return _TermsCascade(list(map(with_safe_exponents, sums)), x, u, at or {})
 
 
 def _symbol(name: Any, known: dict[str, sp.Symbol]) -> sp.Symbol:
@@ -63,25 +66,16 @@ class _TermsCascade(ReportedCascade):
     ) -> None:
         for symbol, role in ((u, "control"), (x, "variable")):
             if not sums[1].has(symbol):
-                raise SelfSimError(
-                    f"F_1 does not depend on the {role} {symbol.name}; check its name"
-                )
+                raise SelfSimError(f"F_1 does not hold the {role} {symbol.name}; check its name")
         if not sums[0].has(u, x):
-            raise SelfSimError(
-                f"F_0 is constant, so Eq. 4 has no solution; let it depend on {u.name}"
-            )
+            raise SelfSimError(f"F_0 is constant, so Eq. 4 has no solution; let it hold {u.name}")
         found = set().union(*(total.free_symbols for total in sums)) - {u}
-        arguments = sorted(
-            found, key=lambda s: (s.name in ("n", "l"), s.name == "l", s.name.lower(), s.name)
-        )
-        symbols = {symbol.name: symbol for symbol in arguments}
-        typical = dict.fromkeys(arguments, sp.S.One)
-        typical |= {
-            symbols[k]: checked_value(symbols[k], v) for k, v in by_name(at, symbols).items()
-        }
-        super().__init__(arguments, x, u, typical)
+        arguments = sorted(found, key=lambda s: (_LAST.get(s.name, 0), s.name.lower(), s.name))
+        super().__init__(arguments, x, u, dict.fromkeys(arguments, sp.S.One))
+        self._typical |= {s: checked_value(s, value) for s, value in self._given(at).items()}
         self._sums = sums
-        self._w = sp.Dummy(u.name, positive=True)
+        # On a stationary curve the control is positive, and x is not the x that was asked for.
+        self._w, self._y = sp.Dummy(u.name, positive=True), sp.Dummy(x.name, **x.assumptions0)
 
     def _why_not(self, k: int) -> str | None:
         last = len(self._sums) - 1
@@ -93,15 +87,19 @@ class _TermsCascade(ReportedCascade):
     def _sum(self, k: int) -> sp.Expr:
         return self._sums[k]
 
-    def _positive_sum(self, k: int) -> sp.Expr:
-        return self._sums[k].xreplace({self._u: self._w})
+    @remembered
+    def _curve_sum(self, k: int) -> sp.Expr:
+        return self._sums[k].xreplace({self._u: self._w, self._x: self._y})
 
-    def _positive_term(self, j: int) -> sp.Expr:
-        return self._positive_sum(j) - (self._positive_sum(j - 1) if j else 0)
+    def _curve_term(self, j: int) -> sp.Expr:
+        return self._curve_sum(j) - (self._curve_sum(j - 1) if j else 0)
+
+    def _at_x(self, expr: sp.Expr) -> sp.Expr:
+        return substitute(expr, {self._y: self._x})
 
     @remembered
     def _branch(self, k: int) -> Branch:
-        slope = derivative(self._positive_sum(k), self._w)
+        slope = derivative(self._curve_sum(k), self._w)
         if k == 1:
             return self._first_branch(slope)
         first = self._branch(1)
@@ -114,45 +112,43 @@ class _TermsCascade(ReportedCascade):
         return self._branch(k - 2) if branch is None else branch
 
     def _made(self, k: int, u: sp.Expr, expansion: sp.Expr | None) -> Branch:
-        control = named(f"{self._u.name}_{k}", u, positive=True)
+        name, y = f"{self._u.name}_{k}", self._y
+        control = named(name, self._at_x(u), positive=True)
         missing = f"dF_{k}/d{self._u.name} = 0 has no positive root at these values; try others"
-        conditions = [Condition(control, missing)]
-        x, w = self._x, self._w
-        return Branch(k, x, x, w, control, self._positive_term, expansion, control, conditions)
+        curve = expansion, named(name, u, y, positive=True), [Condition(control, missing)]
+        return Branch(k, y, self._x, self._w, control, self._curve_term, *curve)
 
     def _first_branch(self, slope: sp.Expr) -> Branch:
         """The lowest minimum of F₁; if at the typical values it has none, its highest maximum."""
-        for sign in (1, -1):
-            u = upward_zero(sign * slope, self._w, sign * self._positive_sum(1))
-            if self._is_found(u):
-                break
-        else:
-            u = upward_zero(slope, self._w, self._positive_sum(1))
-        return self._made(1, u, linear_expansion(slope, self._x, self._w))
+        lowest, highest = (
+            upward_zero(sign * slope, self._w, sign * self._curve_sum(1)) for sign in (1, -1)
+        )
+        u = highest if not self._is_found(lowest) and self._is_found(highest) else lowest
+        return self._made(1, u, linear_expansion(slope, self._y, self._w))
 
     def _is_found(self, u: sp.Expr) -> bool:
-        return bool(np.isfinite(self._rough(u, 1, self._typical)))
+        return bool(np.isfinite(self._rough(self._at_x(u), 1, self._typical)))
 
     def _next_term(self, k: int) -> sp.Expr:
         """What Eq. 14 makes smallest; the last term stands in if there is no next one."""
-        return sp.Abs(opaque(self._positive_term(k if self._why_not(k + 1) else k + 1)))
+        return sp.Abs(opaque(self._curve_term(k if self._why_not(k + 1) else k + 1)))
 
     def _chosen_branch(self, k: int, slope: sp.Expr) -> Branch | None:
-        scales = sp.Tuple(self._branch(1).control, *balance_points(slope, self._w))
+        scales = sp.Tuple(self._branch(1).control_along, *balance_points(slope, self._w))
         u = Root(self._w, slope, self._next_term(k), 0, scales)
         if not self._is_found(u):
             return None
-        return self._made(k, u, linear_expansion(slope, self._x, self._w))
+        return self._made(k, u, linear_expansion(slope, self._y, self._w))
 
     def _scaled_branch(self, k: int, polynomial: sp.Poly, first: Branch) -> Branch | None:
         """Eq. 32: u_k(x) = u₁(s_k x)."""
 
         def control(s: sp.Expr) -> sp.Expr:
-            u = first.control
-            return substitute(getattr(u, "body", u), {self._x: s * self._x})
+            u = first.control_along
+            return substitute(getattr(u, "body", u), {self._y: s * self._y})
 
         def merit(s: sp.Expr) -> sp.Expr:
-            return substitute(self._next_term(k), {self._w: control(s)})
+            return self._at_x(substitute(self._next_term(k), {self._w: control(s)}))
 
         s = chosen_constant(f"s_{k}", polynomial, merit)
         if s is None or first.expansion is None:

@@ -5,10 +5,10 @@ from typing import Any
 
 import sympy as sp
 
-from ._cascade.base import remembered
 from ._cascade.branch import Branch
 from ._errors import SelfSimError
 from ._limits import MAX_ORDER
+from ._memory import remembered
 from ._reporting import ReportedCascade
 from ._series.coefficients import GivenCoefficients
 from ._series.reexpansion import Reexpansion

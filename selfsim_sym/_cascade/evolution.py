@@ -1,5 +1,6 @@
 """The evolution integral, Eq. 17, solved in closed form where its structure allows."""
 
+from collections.abc import Callable
 from functools import reduce
 
 import sympy as sp
@@ -11,8 +12,10 @@ from .._symbolic.shapes import shape_of, split
 _LARGEST_TO_FACTOR = 240
 
 
-def flow_end(rate: sp.Expr, w: sp.Symbol, start: sp.Expr, time: sp.Expr) -> sp.Expr:
-    """The w* in ∫ dw/rate = time, taken from `start`."""
+def flow_end(
+    rate: sp.Expr, w: sp.Symbol, start: sp.Expr, time: sp.Expr, typical: Callable[[sp.Expr], float]
+) -> sp.Expr:
+    """The w* in ∫ dw/rate = time, taken from `start`. `typical` gives an expression's value."""
     pieces = _partial_fractions(rate, w)
     if pieces is None:
         return Flow(w, rate, start, time, 0)
@@ -27,7 +30,7 @@ def flow_end(rate: sp.Expr, w: sp.Symbol, start: sp.Expr, time: sp.Expr) -> sp.E
     if len(poles) > 1:
         return flow
     (pole,) = poles
-    distance = _inverted({k: c for (_, k), c in terms.items()}, start**step - pole, time)
+    distance = _inverted({k: c for (_, k), c in terms.items()}, start**step - pole, time, typical)
     return flow if distance is None else Closed((distance + pole) ** (1 / step), flow)
 
 
@@ -35,7 +38,9 @@ def _piece(y: sp.Expr, power: int) -> sp.Expr:
     return y**power if power else sp.log(sp.Abs(y))
 
 
-def _inverted(terms: dict[int, sp.Expr], y: sp.Expr, time: sp.Expr) -> sp.Expr | None:
+def _inverted(
+    terms: dict[int, sp.Expr], y: sp.Expr, time: sp.Expr, typical: Callable[[sp.Expr], float]
+) -> sp.Expr | None:
     """The y* in G(y*) = G(y) + time, where G = Σ terms[k]·y^k with ln|y| for k = 0."""
     if len(terms) == 1:
         ((k, c),) = terms.items()
@@ -48,7 +53,8 @@ def _inverted(terms: dict[int, sp.Expr], y: sp.Expr, time: sp.Expr) -> sp.Expr |
     s = named("s", factor * y**k)
     argument = named("x", s * sp.exp(s + k * time / terms[0]))
     branches = (sp.LambertW(argument), opaque(s) > -1), (sp.LambertW(argument, -1), True)
-    end = named("s_*", sp.Piecewise(*branches))
+    # The sign of s is the side of a zero of the velocity, which the range of φ does not cross.
+    end = named("s_*", sp.LambertW(argument) if typical(s) > 0 else sp.Piecewise(*branches))
     return (end / factor) ** k if abs(k) == 1 else y * (end / s) ** sp.Rational(1, k)
 
 

@@ -115,5 +115,5 @@ class Estimate:
 
     def __str__(self) -> str:
         if isinstance(self.value, float):
-            return f"{self.value:.10g} ± {self.error:.2g}"
-        return f"{self.value} ± {self.error}"
+            return f"{self.value:.10g} +/- {self.error:.2g}"
+        return f"{self.value} +/- {self.error}"

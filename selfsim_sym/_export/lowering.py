@@ -14,7 +14,6 @@ from .._numeric.program import Call, Program, Routine, Step, lower
 from .._numeric.vectorised import folded
 from .._symbolic.nodes import Area, Flow, LevelSum, Mean, Node, PolynomialRoot, StepSize
 from .._symbolic.parts import Part, holds, opaque, rebuild, variables, walk
-from .noise import tolerant_of_noise
 
 #: NaN in a form that sympy lets into a comparison.
 MISSING = sp.Function("missing", real=True)()
@@ -30,7 +29,7 @@ def rounding_tolerance(plan: Plan) -> float:
 @lru_cache(maxsize=8)
 def exported_program(plan: Plan, by_level: bool) -> Program:
     """A program whose one result is the value. Unless `by_level`, `point` does all the work."""
-    value = tolerant_of_noise(_guarded(plan))
+    value = _guarded(plan)
     if any(isinstance(node, PolynomialRoot) and variables(node) for node in walk(value)):
         raise SelfSimError(
             "the control of this order is a root of a polynomial that double precision cannot "

@@ -6,8 +6,8 @@ import os
 import warnings
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
-from typing import Any
 from itertools import pairwise
+from typing import Any
 
 import numpy as np
 import sympy as sp

@@ -7,6 +7,7 @@ from typing import Any, ClassVar
 import sympy as sp
 from flint import arb, ctx, fmpq
 
+from .._symbolic.exponents import LongFraction
 from .._symbolic.nodes import (
     Area,
     BestIndex,
@@ -73,6 +74,8 @@ class _BallPrinter(StepPrinter):
             return self.call("step")
         if value.is_infinite:
             return self.name_of("nan")
+        if isinstance(value, LongFraction):
+            return self.number(value.value)
         if value.is_NumberSymbol:
             return self.call("constant", repr(type(value).__name__))
         value = sp.Rational(value)
@@ -88,7 +91,10 @@ class _BallPrinter(StepPrinter):
 class _TwinPrinter(NumPyPrinter):
     """Prints every routine, although those with exact roots are never run in doubles."""
 
-    functions: ClassVar[Mapping[str, str]] = {**NumPyPrinter.functions, "polynomial_root": "None"}
+    functions: ClassVar[Mapping[str, str]] = {
+        **NumPyPrinter.functions,
+        "polynomial_root": "not_in_doubles",
+    }
 
 
 def _needs_exact_roots(routine: Routine) -> bool:
@@ -154,8 +160,14 @@ def value_at(expr: sp.Basic, values: Mapping[sp.Symbol, sp.Expr], bits: int = 53
     return evaluator((expr,), tuple(values))(list(values.values()), bits)[0]
 
 
+@lru_cache(maxsize=256)
+def _constant(node: sp.Expr, bits: int) -> Ball:
+    """sympy asks for each occurrence of a node, at slightly different precisions."""
+    return value_at(node, {}, bits)
+
+
 def _evalf(node: sp.Expr, bits: int) -> sp.Expr:
-    value = value_at(node, {}, bits)
+    value = _constant(node, -(-bits // 64) * 64)
     return sp.Float(as_mpf(value), precision=bits) if value.is_finite() else sp.nan
 
 

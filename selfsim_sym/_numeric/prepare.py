@@ -8,6 +8,7 @@ from sympy.codegen.cfunctions import expm1, log1p
 from .._symbolic.nodes import Closed, Mean, Slope, StepSize
 from .._symbolic.parts import opaque, rebuild, substitute, variables
 from .._symbolic.recipes import mean_recipe
+from .noise import tolerant_of_noise
 
 _EIGHTH_ORDER = [sp.Rational(*pair) for pair in ((4, 5), (-1, 5), (4, 105), (-1, 280))]
 
@@ -15,7 +16,8 @@ _EIGHTH_ORDER = [sp.Rational(*pair) for pair in ((4, 5), (-1, 5), (4, 105), (-1,
 @lru_cache(maxsize=256)
 def prepared(expr: sp.Basic) -> sp.Basic:
     """`expr` with recipes for its closed means, and safe from ∞/∞, 0·∞ and e^x − 1."""
-    return rebuild(rebuild(rebuild(expr, _computed), _safe_product), _safe_near_zero)
+    safe = rebuild(rebuild(rebuild(expr, _computed), _safe_product), _safe_near_zero)
+    return tolerant_of_noise(safe)
 
 
 def _computed(node: sp.Basic) -> sp.Basic:

@@ -34,8 +34,9 @@ class Coulomb(Start):
 
     def basis(self, terms: list[sp.Expr]) -> Basis:
         decay = self.mass * self.u / self.level
-        absorbed = {sp.S.One: lambda f: (f + _T * derivative(f, _T)) / (2 * self.level)}
-        prefactor, weight = -self.mass * self.level / decay**2, _T / (2 * self.level)
+        share = 1 / (2 * self.level)
+        absorbed = {sp.S.One: lambda f: [share * f, share * _T * derivative(f, _T)]}
+        prefactor, weight = -self.mass * self.level / decay**2, share * _T
         return Basis(_T, self.n, 2 * self.index, _T / (2 * decay), prefactor, absorbed, weight)
 
     def imitated(self, basis: Basis, first_order: sp.Expr) -> sp.Expr:

@@ -27,6 +27,7 @@ class Expansion:
         self.inputs = (start.u, start.centre, x)
         self.basis = start.basis(list(terms))
         self._means: dict[tuple[sp.Expr, sp.Expr], sp.Expr] = {}
+        self._names: dict[sp.Expr, sp.Expr] = {}
         self._counts: Counter[str] = Counter()
 
     @cached_property
@@ -58,10 +59,10 @@ class Expansion:
         basis = self.basis
         added = split(self.start.imitated(basis, named("E^(1)", self.first, *self.inputs)), basis.z)
         total = self._bilinear(self._level_sum)
-        for b, response in basis.absorbed.items():
+        for b in basis.absorbed:
             weight = self._pieces.get(b, 0) + added.get(b, 0)
             coupled = sp.Add(*(c * self._response(f, b) for f, c in self._active.items()))
-            total += 2 * weight * coupled + weight**2 * self._expectation(response(b), basis)
+            total += 2 * weight * coupled + weight**2 * self._response(b, b)
         return basis.prefactor * total
 
     @cached_property
@@ -114,11 +115,14 @@ class Expansion:
     def _named(self, letter: str, body: sp.Expr, positive: bool) -> sp.Expr:
         if body.is_Rational:
             return body
+        if body in self._names:
+            return self._names[body]
         self._counts[letter] += 1
         r, count = self.start.well.r, self._counts[letter]
         is_alone = count == 1 and len(self.terms.keys() - {1, r**self.start.power}) == 1
         name = letter if is_alone and self.start.well.is_even else f"{letter}_{count}"
-        return named(name, body, *self.inputs, positive=positive)
+        self._names[body] = named(name, body, *self.inputs, positive=positive)
+        return self._names[body]
 
     def _expectation(self, f: sp.Expr, basis: Basis) -> sp.Expr:
         """⟨f⟩, with a name for each closed form and one for what needs quadrature."""
@@ -155,7 +159,7 @@ class Expansion:
 
     def _response(self, f: sp.Expr, b: sp.Expr) -> sp.Expr:
         """The level sum of f and b, which is a mean."""
-        return self._expectation(self.basis.absorbed[b](f), self.basis)
+        return sp.Add(*(self._expectation(h, self.basis) for h in self.basis.absorbed[b](f)))
 
     def _projected(self, f: sp.Expr) -> sp.Expr:
         shares = (b * self._response(f, b) / self._response(b, b) for b in self.basis.absorbed)

@@ -69,13 +69,13 @@ class Harmonic(Start):
         self, n: sp.Expr, a: sp.Expr, for_polynomials: tuple[sp.Expr, sp.Expr] | None = None
     ) -> Basis:
         position = sp.sqrt(_T) / sp.sqrt(self.mass) / sp.sqrt(self.u)
-        absorbed = {_T: lambda f: _T * derivative(f, _T)}
+        absorbed = {_T: lambda f: [_T * derivative(f, _T)]}
         return Basis(_T, n, a, position, -1 / (2 * self.u), absorbed, sp.S.One, for_polynomials)
 
     def _hermite(self) -> Basis:
         position = _Z / sp.sqrt(self.mass) / sp.sqrt(self.u)
-        absorbed = {_Z**2: lambda f: _Z * derivative(f, _Z) / 4}
+        absorbed = {_Z**2: lambda f: [_Z * derivative(f, _Z) / 4]}
         if not self.well.is_even:
             position += self.centre
-            absorbed[_Z] = lambda f: derivative(f, _Z) / 2
+            absorbed[_Z] = lambda f: [derivative(f, _Z) / 2]
         return Basis(_Z, self.n, HERMITE, position, -1 / self.u, absorbed)

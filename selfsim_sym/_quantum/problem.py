@@ -6,10 +6,11 @@ from typing import Any
 import numpy as np
 import sympy as sp
 
-from .._cascade.base import Cascade, remembered
+from .._cascade.base import Cascade
 from .._cascade.branch import Branch
 from .._errors import SelfSimError
 from .._formula import Formula
+from .._memory import remembered
 from .._numeric.kernel import Kernel
 from .._numeric.plan import Plan
 from .._numeric.runtime.arrays import Array
@@ -60,7 +61,7 @@ class Problem(Cascade):
         return self._formula("c_1", centre, meaning, self._conditions(1, 1), self._length)
 
     def wkb(self) -> Formula:
-        """The quasiclassical level: Eqs. 49, 73 and 83, or the root of the quantisation integral."""
+        """The quasiclassical level: Eqs. 49, 73 and 83, or from the quantisation integral."""
         return self._wkb()
 
     def series(self, k: int) -> list[sp.Expr]:

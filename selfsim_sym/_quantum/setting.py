@@ -6,7 +6,7 @@ from typing import Any
 
 import sympy as sp
 
-from .._cascade.base import unused_name
+from .._cascade.approximants import unused_name
 from .._errors import SelfSimError
 from .._hamiltonian import Hamiltonian
 from .._limits import MAX_DEGREE

@@ -20,7 +20,7 @@ class Basis:
     The expectation of f is ⟨n|weight·f|n⟩, and the second order of a perturbation W is
     prefactor · Σ ⟨n|weight·W|s⟩²/(s − n). A function whose weighted form is constant drops out
     of that sum. So, at the optimum, does each function b in `absorbed`, which the controls can
-    imitate: the value there maps any f to the function whose expectation is the sum for f and b.
+    imitate: the value there maps any f to functions whose means add up to the sum for f and b.
     """
 
     z: sp.Symbol
@@ -28,7 +28,7 @@ class Basis:
     a: sp.Expr
     position: sp.Expr
     prefactor: sp.Expr
-    absorbed: dict[sp.Expr, Callable[[sp.Expr], sp.Expr]]
+    absorbed: dict[sp.Expr, Callable[[sp.Expr], list[sp.Expr]]]
     weight: sp.Expr = sp.S.One
     #: (n, a) in a form that only whole powers may use, if that is simpler.
     for_polynomials: tuple[sp.Expr, sp.Expr] | None = None

@@ -10,6 +10,7 @@ from sympy.simplify.fu import TR8
 
 from .._hamiltonian import Hamiltonian
 from .._numeric.precise import value_at
+from .._symbolic.exponents import with_safe_exponents
 from .._symbolic.parts import opaque
 from .._symbolic.shapes import Terms, joined, monomial, shape_of, split
 from .ends import Growth, growth_at_origin
@@ -53,7 +54,7 @@ class Well:
 def take_apart(hamiltonian: Hamiltonian) -> Well:
     r, zero = hamiltonian.coordinate, sp.S.Zero
     values = generic_values(hamiltonian.parameters)
-    potential = hamiltonian.potential
+    potential = with_safe_exponents(hamiltonian.potential)
     if not hamiltonian.on_line:
         terms = _regular(_terms(potential, r), r, values)
         return Well(hamiltonian, terms, terms.pop(r**-2, zero), zero, True)

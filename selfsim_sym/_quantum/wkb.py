@@ -4,7 +4,7 @@ import sympy as sp
 
 from .._cascade.control import balance_points
 from .._symbolic.derivative import derivative
-from .._symbolic.nodes import Area, GammaRatio, Root
+from .._symbolic.nodes import Area, Closed, GammaRatio, Root
 from .._symbolic.parts import exists, named, opaque, substitute
 from .._symbolic.shapes import joined, shape_of, split
 from .harmonic import Harmonic
@@ -94,7 +94,8 @@ class _Quantisation:
             rim = opaque(substitute(self.potential, {self.r: side * far}))
             branches.insert(0, (1, rim < energy))
         energies = sp.Tuple(*(start.level**2 / (start.mass * x**2) for x in self.lengths))
-        return Root(energy, sp.Piecewise(*branches), energy, 1, energies)
+        equation = Closed(action / sp.pi - phase, sp.Piecewise(*branches))
+        return Root(energy, equation, energy, 1, energies)
 
     def turning_points(self) -> tuple[sp.Expr, sp.Expr]:
         r, excess = self.r, self.height - self.energy
@@ -114,5 +115,5 @@ class _Quantisation:
         squared = named("Q", 2 * self.start.mass * kinetic, angle, energy)
         momentum = sp.Piecewise((sp.sqrt(squared), opaque(squared) > 0), (0, True))
         # Not from 0 itself, where a Coulomb well is infinite.
-        integral = Area(angle, momentum * sp.sin(2 * angle), 1 / _FAR**2, sp.pi / 2, 2)
-        return (outer - inner) * integral
+        f = momentum * sp.sin(2 * angle)
+        return (outer - inner) * Closed(*(Area(angle, f, x, sp.pi / 2, 2) for x in (0, _FAR**-2)))

@@ -8,10 +8,12 @@ from typing import Any, TypeVar
 
 import sympy as sp
 
-from .._cascade.base import Cascade, remembered, unused_name
+from .._cascade.approximants import unused_name
+from .._cascade.base import Cascade
 from .._cascade.results import Estimate, Stability
 from .._errors import SelfSimError
 from .._formula import Formula
+from .._memory import remembered
 from .._quantum.problem import Problem
 from .._symbolic.parts import walk
 from .._typeset import Sheet, formula_sheet

@@ -22,6 +22,9 @@ from .._symbolic.nodes import BestIndex, Entry, RowCount, Table
 from .._symbolic.parts import named, opaque, substitute
 from .coefficients import Coefficients, as_element
 
+# Past this order the coefficients would fill the page; `series` gives them.
+_LISTED_BELOW = 6
+
 
 @dataclass(frozen=True)
 class TwoTerms:
@@ -88,7 +91,7 @@ class TwoTerms:
     def _best_row(
         self, table: "_Constants", x: sp.Symbol, x_value: sp.Expr, u: sp.Symbol
     ) -> sp.Expr:
-        """The root with the smallest next term, Eq. 14; as its j-th root, which cannot underflow."""
+        """The root with the smallest next term, Eq. 14. Its j-th root cannot underflow."""
         i = sp.Dummy("i", integer=True, nonnegative=True)
         j = min(table.order + 1, table.last)
         s, size = self._entry(table, i, 0), sp.Abs(opaque(self._entry(table, i, j + 1)))
@@ -155,11 +158,13 @@ class _Constants(Table):
         s, c, e = sp.Symbol(f"s_{k}"), sp.Symbol("c_i"), self.exponent(i)
         equation = (k - i + 1) * c * sp.binomial(e, k - i + 1) * (-s) ** (k - i)
         constant = c * sp.binomial(e, j - i) * (-1) ** (j - i) / s**i
+        listed = self.source.expressions(keys, k + 1) if k < _LISTED_BELOW else []
         return [
             f"With c_i the coefficients of the weak-coupling series in natural units, s_{k} is "
             "the positive root, with the smallest next term, of",
             sp.Eq(sp.Sum(equation, (i, 0, k)), 0, evaluate=False),
             sp.Eq(sp.Symbol("B_j"), sp.Sum(constant, (i, 0, j)), evaluate=False),
+            *(sp.Eq(sp.Symbol(f"c_{m}"), value, evaluate=False) for m, value in enumerate(listed)),
         ]
 
 

@@ -22,7 +22,7 @@ from .nodes import (
     Root,
     Slope,
 )
-from .parts import Part, named, substitute, variables
+from .parts import Part, named, opaque, substitute, variables
 from .shapes import split
 
 
@@ -36,7 +36,9 @@ def derivative(expr: sp.Expr, x: sp.Symbol) -> sp.Expr:
     if expr == x:
         return sp.S.One
     if isinstance(expr, Node):
-        return _of_node(expr, expr, x)
+        # Under a name, or sympy would pull the cases in an equation out of its root.
+        is_root = isinstance(expr, Root | PolynomialRoot)
+        return _of_node(expr, named(expr.variable.name, expr) if is_root else expr, x)
     if expr.is_Add:
         return sp.Add(*(derivative(term, x) for term in expr.args))
     if expr.is_Mul:
@@ -173,7 +175,7 @@ def _of_flow(node: Flow, end: sp.Expr, x: sp.Symbol) -> sp.Expr:
         return Area(y, substitute(f, {w: start + (end - start) * y}), 0, 1, 1)
 
     first, last = substitute(rate, {w: start}), substitute(rate, {w: end})
-    drift = time * along_path(push / rate**2) / along_path(1 / rate) if push != 0 else 0
+    drift = time * along_path(opaque(push / rate) / rate) / along_path(1 / rate) if push != 0 else 0
     moving = last * (derivative(start, x) / first + derivative(time, x) + drift)
     # At a zero of the rate the flow is linear in a small displacement.
     growth = time * substitute(derivative(rate, w), {w: start})

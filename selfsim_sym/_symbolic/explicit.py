@@ -1,11 +1,14 @@
 """Nodes written in sympy's own functions, for reading and for further algebra."""
 
+from functools import cache
+from typing import Any
+
 import sympy as sp
 
 from ..integrals import hermite_exponential, laguerre_integral
 from .means import has_closed_form, rate_of, wave_of
-from .nodes import HERMITE, Binder, Closed, CubicRoot, Entry, GammaRatio, Mean
-from .parts import holds, inline
+from .nodes import HERMITE, Area, Binder, Closed, CubicRoot, Entry, GammaRatio, Mean, Node
+from .parts import Part, holds
 from .shapes import shape_of, split
 
 # Past this level a sum is shorter than its terms.
@@ -15,39 +18,85 @@ _LONGEST_WRITTEN_OUT = 4
 def plain(expr: sp.Expr) -> sp.Expr:
     """`expr` with its parts put in, and closed forms in place of the nodes that have one."""
 
-    def visit(node: sp.Basic) -> sp.Basic:
-        if isinstance(node, Closed):
-            return visit(node.shown)
-        if isinstance(node, CubicRoot):
-            return cubic_radicals(visit(node.p), visit(node.q))
-        if isinstance(node, GammaRatio):
-            return gamma_quotient(*map(visit, node.args))
-        if isinstance(node, Entry) and (entry := closed_entry(node)) is not None:
-            return plain(entry)
-        if isinstance(node, Mean) and not holds(node.f, Binder):
-            closed = closed_mean(Mean(*map(visit, node.args)))
-            return node if closed is None or closed.has(sp.Subs) else closed
-        if isinstance(node, Binder | Entry) or not node.args:
+    @cache
+    def visit(node: sp.Basic, inside: bool) -> sp.Basic:
+        """`inside` an implicit node everything stays as the evaluator wants it."""
+        if isinstance(node, Part):
+            return visit(node.body, inside)
+        if not inside and (form := _closed_form(node)) is not None:
+            return visit(form, inside)
+        if not node.args:
             return node
-        return node.func(*map(visit, node.args))
+        arguments = [visit(arg, inside or isinstance(node, Binder | Entry)) for arg in node.args]
+        if node.is_Relational:
+            arguments = [_Sealed("", x) if x.has(sp.Piecewise, Node) else x for x in arguments]
+        return node.func(*arguments)
 
-    return visit(inline(expr))
+    return visit(expr, False)
+
+
+def _closed_form(node: sp.Basic) -> sp.Expr | None:
+    match node:
+        case Closed():
+            return node.computed if holds(node.shown, Area) else node.shown
+        case CubicRoot():
+            return cubic_radicals(node.p, node.q)
+        case GammaRatio():
+            return gamma_quotient(*node.args)
+        case Entry():
+            return closed_entry(node)
+        case Mean() if not holds(node.f, Binder):
+            closed = closed_mean(node)
+            return None if closed is None or closed.has(sp.Subs) else closed
+        case sp.Piecewise() if [value for value, _ in node.args[1:]] in ([], [sp.nan]):
+            return node.args[0].expr
+    return None
+
+
+class _Sealed(Part):
+    """One side of a condition, as an atom that behaves as its content. Otherwise sympy would
+    multiply out the cases inside it, which takes minutes or fails, and not settle its nodes."""
+
+    __slots__ = ()
+
+    @property
+    def free_symbols(self) -> set[sp.Symbol]:
+        return self.body.free_symbols
+
+    def _with(self, body: sp.Expr) -> sp.Expr:
+        return _Sealed("", body) if body.free_symbols else body.evalf(30)
+
+    def _eval_subs(self, old: sp.Basic, new: sp.Basic) -> sp.Expr:
+        return self._with(self.body._subs(old, new))
+
+    def _xreplace(self, rule: Any) -> tuple[sp.Expr, bool]:
+        body, changed = self.body._xreplace(rule)
+        return (self._with(body) if changed else self), changed
+
+    def _printed(self, printer: Any) -> str:
+        return f"({printer._print(self.body)})"
+
+    _sympystr = _latex = _pythoncode = _numpycode = _mpmathcode = _printed
 
 
 def cubic_radicals(p: sp.Expr, q: sp.Expr) -> sp.Expr:
     """The largest real root of z³ = p z + q in real functions."""
     if q.is_zero:
         return sp.sqrt(sp.Max(p, 0))
-    size = sp.Abs(p)
-    width, ratio = 2 * sp.sqrt(size / 3), 3 * sp.sqrt(3) * q / (2 * size ** sp.Rational(3, 2))
-    cube_root = sp.sign(q) * sp.cbrt(sp.Abs(q))
+    cube_root = sp.cbrt(q) if q.is_nonnegative else sp.sign(q) * sp.cbrt(sp.Abs(q))
     if p.is_zero:
         return cube_root
+
+    def third(outer: sp.FunctionClass, inner: sp.FunctionClass, size: sp.Expr, y: sp.Expr) -> Any:
+        ratio = 3 * sp.sqrt(3) * y / (2 * size ** sp.Rational(3, 2))
+        return 2 * sp.sqrt(size / 3) * outer(inner(ratio) / 3)
+
     branches = [
         (cube_root, sp.Eq(p, 0)),
-        (width * sp.sinh(sp.asinh(ratio) / 3), p < 0),
-        (width * sp.cos(sp.acos(ratio) / 3), sp.Abs(ratio) <= 1),
-        (sp.sign(q) * width * sp.cosh(sp.acosh(sp.Abs(ratio)) / 3), True),
+        (third(sp.sinh, sp.asinh, -p, q), p < 0),
+        (third(sp.cos, sp.acos, p, q), 27 * q**2 <= 4 * p**3),
+        (third(sp.cosh, sp.acosh, p, q), q >= 0),
+        (-third(sp.cosh, sp.acosh, p, -q), True),
     ]
     return sp.Piecewise(*branches)
 

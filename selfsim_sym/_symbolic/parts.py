@@ -6,7 +6,8 @@ To sympy a part is an atom, so algebra stays small. The functions here see throu
 from collections.abc import Callable, Iterator, Mapping
 from functools import cache, lru_cache
 from itertools import islice
-from typing import Any
+from typing import Any, ClassVar
+from weakref import WeakValueDictionary
 
 import sympy as sp
 
@@ -14,15 +15,25 @@ import sympy as sp
 class Part(sp.Symbol):
     """The symbol `name`, standing for `body`; with `inputs` it is written name(inputs)."""
 
-    __slots__ = ("body", "inputs")
+    __slots__ = ("__weakref__", "body", "inputs")
     body: sp.Expr
     inputs: sp.Tuple
+    # Equal parts are one object. Comparing them by content would walk every path through them.
+    _made: ClassVar[WeakValueDictionary[Any, "Part"]] = WeakValueDictionary()
 
     def __new__(cls, name: str, body: sp.Expr, inputs: Any = (), positive: bool = False) -> "Part":
-        assumptions = {"positive": True} if positive else {"real": True}
-        part = sp.Symbol.__xnew__(cls, name, **assumptions)
-        part.body, part.inputs = body, sp.Tuple(*inputs)
+        key = (cls, name, body, tuple(inputs), bool(positive))
+        if (part := cls._made.get(key)) is None:
+            assumptions = {"positive": True} if positive else {"real": True}
+            part = sp.Symbol.__xnew__(cls, name, **assumptions)
+            part.body, part.inputs = body, sp.Tuple(*inputs)
+            part = cls._made.setdefault(key, part)
         return part
+
+    def __eq__(self, other: object) -> bool:
+        return self is other
+
+    __hash__ = sp.Symbol.__hash__
 
     def __getnewargs_ex__(self) -> tuple[tuple[Any, ...], dict[str, Any]]:
         return (self.name, self.body, self.inputs, bool(self.is_positive)), {}

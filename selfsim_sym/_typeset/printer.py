@@ -115,6 +115,10 @@ class Printer:
     def _print_EulerGamma(self, _: sp.Expr) -> Box:
         return self._special("gamma_E", "EulerGamma", "is Euler's constant")
 
+    def _print_LongFraction(self, number: sp.Expr) -> Box:
+        is_decimal = sp.Rational(repr(float(number))) == number.value
+        return boxes.decimal(float(number)) if is_decimal else self(number.value)
+
     def _print_NumberSymbol(self, number: sp.Expr) -> Box:
         return _operator(str(number))
 

@@ -1,9 +1,8 @@
 """Sums over levels whose integrand cancels.
 
 Close to the trial problem little but rounding noise is left of the integrand, which no halving
-of panels resolves. A kernel then turns to higher precision; an export cannot. A constant added
-to the integrand leaves the sum as it is, and raises the tolerance of the quadrature, which is
-relative, to a little above that noise.
+of panels resolves. A constant added to the integrand leaves the sum as it is, and raises the
+tolerance of the quadrature, which is relative, to a little above that noise.
 """
 
 import sympy as sp
@@ -16,12 +15,12 @@ _SHARE = sp.Rational(1, 1000)
 
 
 def tolerant_of_noise(expr: sp.Expr) -> sp.Expr:
-    """`expr`, already prepared, with sums over levels that converge however much cancels."""
+    """`expr` with sums over levels that converge however much cancels."""
     return rebuild(expr, _raised) if holds(expr, LevelSum) else expr
 
 
 def _raised(node: sp.Basic) -> sp.Basic:
-    if not isinstance(node, LevelSum) or not variables(node):
+    if not isinstance(node, LevelSum) or not (node.f.has(sp.Add) or node.h.has(sp.Add)):
         return node
     f, h = (integrand + _pedestal(integrand, node) for integrand in (node.f, node.h))
     return LevelSum(node.variable, f, h, node.n, node.a)
