@@ -111,7 +111,7 @@ class Formula:
 
     def latex(self, standalone: bool = False) -> str:
         """Display math that needs only amsmath, or with `standalone` a whole document."""
-        return formula_latex(self.name, self._plan, standalone)
+        return formula_latex(self.name, self._plan, standalone, self._heading)
 
     def code(self, language: str, name: str = "energy") -> str:
         """One self-contained source file in "python", "c" or "fortran"."""

@@ -27,7 +27,7 @@ from .runtime.arrays import Array
 from .vectorised import NumPyPrinter, folded, lambdified, numpy_namespace
 
 # Temporaries of this many doubles stay in the cache.
-_BLOCK = 8192
+_BLOCK = 12288
 _COMPILED_BLOCK = 1 << 17
 _BACKENDS = ("numpy", "numba")
 

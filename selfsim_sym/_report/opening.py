@@ -89,6 +89,9 @@ def _energies(sheet: Sheet, problem: Problem, order: int) -> None:
         )
         sums.append(Part(f"E_{k}", sums[-1] + term, [start.u, start.centre]))
     sheet.heading("Perturbation theory")
+    basis = expansion.basis
+    place = sp.Eq(start.well.r, start.well.origin + basis.position, evaluate=False)
+    sheet.say("The states of the start are functions of {}, where {}.", basis.z, place)
     sheet.say("The Rayleigh-Schrödinger energies through each order are")
     sheet.equations(*sums)
 

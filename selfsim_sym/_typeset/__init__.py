@@ -4,6 +4,8 @@ A tree becomes labels with definitions (`definitions`), those become boxes in bo
 (`printer`, `statements`), and a `Sheet` puts these in order and breaks their lines (`blocks`).
 """
 
+from collections.abc import Sequence
+
 from .._numeric.plan import Plan
 from .._symbolic.parts import Part
 from . import boxes
@@ -25,16 +27,18 @@ __all__ = [
 ]
 
 
-def formula_sheet(name: str, plan: Plan) -> Sheet:
+def formula_sheet(name: str, plan: Plan, heading: Sequence[str] = ()) -> Sheet:
     sheet = Sheet(plan.arguments)
+    for line in heading:
+        sheet.verbatim(line)
     sheet.equations(Part(name, plan.expr))
     sheet.cautions(plan.cautions)
     return sheet
 
 
-def formula_latex(name: str, plan: Plan, standalone: bool = False) -> str:
-    """Displays that need only amsmath, or a whole document."""
-    return formula_sheet(name, plan).latex(standalone)
+def formula_latex(name: str, plan: Plan, standalone: bool = False, heading: Sequence[str] = ()) -> str:
+    """Displays that need only amsmath, or a whole document, which `heading` opens."""
+    return formula_sheet(name, plan, heading if standalone else ()).latex(standalone)
 
 
 def formula_text(name: str, plan: Plan) -> str:

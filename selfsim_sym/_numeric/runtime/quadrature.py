@@ -21,6 +21,7 @@ _HIGHEST_LEVEL = 5000
 _ROUGHNESS = 1e-11
 _MOST_HALVINGS = 150
 _MOST_ROUGH_PANELS = 300
+_CHUNK = 16_000  # values at a time, to stay in the cache
 _SUMS = np.array([_WEIGHTS, *_TO_SERIES[-2:]]).T
 
 
@@ -53,7 +54,7 @@ def _by_level(functions: list[Callback], captured: Sequence[Array], n: Array, a:
     groups = np.split(usable[np.argsort(which)], np.cumsum(np.bincount(which))[:-1])
     for level, points in zip(levels, groups, strict=False):
         panels = _level_panels(int(level.real), float(level.imag))
-        result[points] = _Integral(functions, flat, panels).total(points, 1e-20)
+        result[points] = _Integral(functions, flat, panels).total(points, 1e-22)
     return result.reshape(shape)
 
 
@@ -68,10 +69,10 @@ class _Integral:
         """Use the panels that hold `least_mass`, and more where the outermost still count."""
         heavy = np.flatnonzero(self.panels.half * (self.panels.psi**2 @ _WEIGHTS) >= least_mass)
         span = slice(max(heavy[0] - 1, 0), heavy[-1] + 2)
-        chunks = np.array_split(points, 1 + len(points) * self.panels.psi[span].size // 40_000)
+        chunks = np.array_split(points, 1 + len(points) * self.panels.psi[span].size // _CHUNK)
         sums = [self.summed(chunk, span) for chunk in chunks if len(chunk)]
         result, ends = np.concatenate(sums, axis=1) if sums else np.empty((2, 0))
-        if least_mass and (unfinished := np.flatnonzero(ends > 1e-16)).size:
+        if least_mass and (unfinished := np.flatnonzero(ends > 1e-15)).size:
             wider = least_mass**2
             result[unfinished] = self.total(points[unfinished], wider) if wider else np.nan
         return result
@@ -81,16 +82,16 @@ class _Integral:
         pieces = [column[span] for column in self.panels[:4]]
         x, rho, sigma = self.weights(*pieces)
         values = {f: _called(f, x[None], self.captured, points) for f in set(self.functions)}
-        sizes = {f: np.abs(values[f] * rho) @ _WEIGHTS for f in values}
+        sizes = {f: _times(np.abs(values[f]) * rho, _WEIGHTS) for f in values}
 
         def moments(functions: list[Callback], means: dict[Callback, Array]) -> Array:
             def sample(rows: Array, x: Array) -> list[Array]:
                 raw = {f: _called(f, x, self.captured, points[rows]) for f in set(functions)}
                 return [raw[f] - means[f][rows, None] if means else raw[f] for f in functions]
 
-            first = [values[f] - means[f][:, None, None] if means else values[f] for f in functions]
+            first = {f: values[f] - means[f][:, None, None] for f in means} or values
             floor = np.array([_ROUGHNESS * sizes[f].sum(axis=1) for f in functions])
-            found, error = _moments(first, rho, sigma)
+            found, error = _moments([first[f] for f in functions], rho, sigma)
             rows, panel = np.nonzero((error > floor[:, :, None]).any(axis=0))
             if rows.size:
                 rough = [column[panel] for column in pieces]
@@ -144,16 +145,24 @@ def _outer_share(sizes: Array) -> Array:
 def _moments(values: list[Array], rho: Array, sigma: Array) -> tuple[Array, Array]:
     """On each panel the integral of rho f, or for a pair those of rho F, rho H, sigma F,
     sigma H and rho (F Y + H X); and for each function the size of what is not resolved."""
-    weighted = [v * rho for v in values]
-    sums = np.array(
-        [(w.reshape(-1, w.shape[-1]) @ _SUMS).reshape(*w.shape[:-1], 3) for w in weighted]
-    )
+    same = values[0] is values[-1]
+    distinct = values[:1] if same else values
+    weighted = [v * rho for v in distinct]
+    sums = np.array([_times(w, _SUMS) for w in weighted])
     error = np.abs(sums[..., 1]) + np.abs(sums[..., 2])
     if len(values) == 1:
         return sums[..., 0], error
-    running = [(v * sigma) @ _RUNNING for v in values]
-    crossed = (weighted[0] * running[1] + weighted[1] * running[0]) @ _WEIGHTS
-    return np.array([*sums[..., 0], *(r[..., -1] for r in running), crossed]), error
+    running = [_times(v * sigma, _RUNNING) for v in distinct]
+    crossed = _times(weighted[0] * running[-1], _WEIGHTS)
+    crossed += crossed if same else _times(weighted[1] * running[0], _WEIGHTS)
+    ends = [r[..., -1] for r in running]
+    return np.array([sums[0, ..., 0], sums[-1, ..., 0], ends[0], ends[-1], crossed]), error
+
+
+def _times(values: Array, matrix: Array) -> Array:
+    """values @ matrix as one product, which is much faster than a stack of small ones."""
+    flat = values.reshape(-1, values.shape[-1]) @ matrix
+    return flat.reshape(values.shape[:-1] + matrix.shape[1:])
 
 
 def _chained(moments: Array, anchor: int) -> Array:
