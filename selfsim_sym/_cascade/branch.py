@@ -21,7 +21,8 @@ from .control import balance_points
 class Branch:
     """The stationary curve through the point that was asked for.
 
-    `term(j)` is F_j − F_(j−1) in x and u, and needs to be right only on the curve. The curve
+    `term(j)` is F_j − F_(j−1) in x and u. It needs to be right only on the curve, except that
+    F_1 is right everywhere if `has_true_first_order`. The curve
     is x = `expansion`(u), which is explicit whenever the control equation is linear in x.
     Without it the curve is followed in x, with u = `control_along`(x).
     """
@@ -35,6 +36,7 @@ class Branch:
     expansion: sp.Expr | None = None
     control_along: sp.Expr | None = None
     conditions: Sequence[Condition] = ()
+    has_true_first_order: bool = True
     _here: dict[int, sp.Expr] = field(default_factory=dict, init=False)
 
     @property
@@ -92,7 +94,7 @@ class Branch:
             ratio = derivative(total, self.u) / derivative(phi, self.u)
             return self.at_point(_tidy(ratio, self.u))
         total = sp.Add(*map(self.term, terms))
-        stationary = (first, last) == (0, 1) and self.order == 1
+        stationary = (first, last) == (0, 1) and self.order == 1 and self.has_true_first_order
         return self.at_point(self._rate(total, stationary) / self._rate(self.term(0), False))
 
     def start(self, value: sp.Expr) -> sp.Expr:

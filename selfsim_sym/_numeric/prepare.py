@@ -87,9 +87,11 @@ def _exponential_ratio(product: sp.Expr, below: sp.Expr, power: sp.Rational) -> 
     times = max(shares[term] / c for term, c in sp.expand_mul(y).as_coefficients_dict().items())
     if not 0 < times <= power:
         return product
-    scaled = sp.Add(*(term / inner[0] for term in below.args))
-    rest = product / sp.Mul(*outer) * sp.exp(sp.expand_mul(total - times * y))
-    return rest * below**times / scaled**times
+    # sympy does not merge exponentials whose exponents are sums, so they are replaced instead.
+    gone = dict.fromkeys([*inner, *outer], sp.S.One)
+    scaled = sp.Add(*(t.xreplace(gone) if t.has(*inner) else t * sp.exp(-y) for t in below.args))
+    rest = sp.Mul(*(factor for factor in product.args if factor not in outer))
+    return rest * sp.exp(sp.expand_mul(total - times * y)) * below**times / scaled**times
 
 
 def _safe_near_zero(node: sp.Basic) -> sp.Basic:

@@ -174,7 +174,9 @@ class _Lowering:
         helper, bodies, arguments = _signature(node)
         # A callback must not see the scopes inside the one that its node belongs to.
         outer, self.scopes = self.scopes, self.scopes[: self.depth(node) + 1]
-        routines = {body: self.callback(helper, node.variable, body) for body in dict.fromkeys(bodies)}
+        routines = {
+            body: self.callback(helper, node.variable, body) for body in dict.fromkeys(bodies)
+        }
         lowered = [self.visit(argument) for argument in arguments]
         self.scopes = outer
         needs = (_needed(r.steps, r.results) for r in routines.values())

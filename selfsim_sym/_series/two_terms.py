@@ -62,7 +62,8 @@ class TwoTerms:
         def term(j: int) -> sp.Expr:
             return self._term(table, row, j, u)
 
-        return Branch(k, x, x_value, u, control, term, curve, None, [Condition(control, missing)])
+        exists = [Condition(control, missing)]
+        return Branch(k, x, x_value, u, control, term, curve, None, exists, False)
 
     def _entry(self, table: "_Constants", row: sp.Expr, column: int) -> sp.Expr:
         name = f"B_{column - 1}" if column else f"s_{table.order}"

@@ -179,6 +179,6 @@ def _of_flow(node: Flow, end: sp.Expr, x: sp.Symbol) -> sp.Expr:
     moving = last * (derivative(start, x) / first + derivative(time, x) + drift)
     # At a zero of the rate the flow is linear in a small displacement.
     growth = time * substitute(derivative(rate, w), {w: start})
-    spread = sp.Piecewise((1, sp.Eq(growth, 0)), ((sp.exp(growth) - 1) / growth, True))
+    spread = sp.Piecewise((1, sp.Eq(opaque(growth), 0)), ((sp.exp(growth) - 1) / growth, True))
     resting = derivative(start, x) * sp.exp(growth) + time * substitute(push, {w: start}) * spread
-    return sp.Piecewise((resting, sp.Eq(first, 0)), (moving, True))
+    return sp.Piecewise((resting, sp.Eq(opaque(first), 0)), (moving, True))

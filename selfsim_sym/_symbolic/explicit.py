@@ -5,9 +5,9 @@ from typing import Any
 
 import sympy as sp
 
-from ..integrals import hermite_exponential, laguerre_integral
 from .means import has_closed_form, rate_of, wave_of
 from .nodes import HERMITE, Area, Binder, Closed, CubicRoot, Entry, GammaRatio, Mean, Node
+from .overlaps import hermite_pair, laguerre_pair
 from .parts import Part, holds
 from .shapes import shape_of, split
 
@@ -126,13 +126,13 @@ def _element(term: sp.Expr, z: sp.Symbol, n: sp.Expr, a: sp.Expr) -> sp.Expr:
     shape = shape_of(term, z)
     if a != HERMITE:
         index = a if a.is_Atom else sp.Dummy("a", real=True)
-        integral = laguerre_integral(
+        integral = laguerre_pair(
             n, n, index, shape.power, logs=shape.logs, decay=-rate_of(shape, z)
         )
-        return (integral / laguerre_integral(n, n, index)).xreplace({index: a})
+        return (integral / laguerre_pair(n, n, index)).xreplace({index: a})
     b = sp.Dummy("b", real=True)
     wave = wave_of(shape, z)
-    generating = hermite_exponential(n, n, sp.I * b if wave else b)
+    generating = hermite_pair(n, n, sp.I * b if wave else b)
     generating = generating.replace(
         lambda e: e.is_Pow and e.base.has(sp.I), lambda e: sp.expand(e.base**2) ** (e.exp / 2)
     )

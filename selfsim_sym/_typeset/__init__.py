@@ -36,7 +36,9 @@ def formula_sheet(name: str, plan: Plan, heading: Sequence[str] = ()) -> Sheet:
     return sheet
 
 
-def formula_latex(name: str, plan: Plan, standalone: bool = False, heading: Sequence[str] = ()) -> str:
+def formula_latex(
+    name: str, plan: Plan, standalone: bool = False, heading: Sequence[str] = ()
+) -> str:
     """Displays that need only amsmath, or a whole document, which `heading` opens."""
     return formula_sheet(name, plan, heading if standalone else ()).latex(standalone)
 

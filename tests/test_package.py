@@ -1,0 +1,96 @@
+"""Promises about the package as a whole."""
+
+import ast
+import doctest
+import graphlib
+import importlib
+import pkgutil
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+import selfsim_sym
+
+ROOT = Path(selfsim_sym.__file__).parent
+MODULES = [m.name for m in pkgutil.walk_packages([str(ROOT)], "selfsim_sym.")]
+
+
+def imports():
+    """For each module or subpackage at the top, the others that it imports."""
+    graph = {}
+    for path in ROOT.rglob("*.py"):
+        parts = path.relative_to(ROOT).with_suffix("").parts
+        used = graph.setdefault(parts[0], set())
+        for node in ast.walk(ast.parse(path.read_text())):
+            if isinstance(node, ast.ImportFrom) and node.level == len(parts):
+                names = [node.module] if node.module else [alias.name for alias in node.names]
+                used.update(name.split(".")[0] for name in names)
+    return {name: used - {name} for name, used in graph.items() if name != "__init__"}
+
+
+def test_imports_run_one_way():
+    graph = imports()
+    graphlib.TopologicalSorter(graph).prepare()
+    physics = {"_quantum", "_hamiltonian", "_solver", "_derive"}
+    for general in ("_cascade", "_series", "_export", "_typeset", "_numeric", "_symbolic"):
+        assert not graph[general] & physics
+    assert graph["_solver"] <= {"_hamiltonian", "_values", "_errors"}
+
+
+def test_nothing_typed_is_run():
+    calls = {
+        (path.name, node.func.id if isinstance(node.func, ast.Name) else node.func.attr)
+        for path in ROOT.rglob("*.py")
+        for node in ast.walk(ast.parse(path.read_text()))
+        if isinstance(node, ast.Call) and isinstance(node.func, ast.Name | ast.Attribute)
+    }
+    running = {call for call in calls if call[1] in ("eval", "exec", "sympify", "parse_expr")}
+    # The one compiles generated code; the other converts Python's numbers, strictly.
+    assert running == {("jit.py", "exec"), ("nodes.py", "sympify")}
+
+
+@pytest.mark.parametrize(
+    "name", [n for n in MODULES if ">>>" in (importlib.util.find_spec(n).loader.get_source(n))]
+)
+def test_docstrings(name):
+    found = doctest.testmod(importlib.import_module(name))
+    assert found.attempted
+    assert not found.failed
+
+
+def test_no_global_state_changes():
+    code = """
+import random, warnings, flint, mpmath, numpy, scipy.special, sympy
+def state():
+    return (mpmath.mp.prec, flint.ctx.prec, numpy.geterr(), list(warnings.filters),
+            random.getstate(), numpy.random.get_state()[1].tolist(), numpy.get_printoptions())
+before = state()
+from selfsim_sym import derive
+d = derive("x^2/2 + g*x^4")
+d.optimized(5).evaluate(60, g=1, n=0), d.self_similar(2).kernel()(1, 0), d.check(g=1), d.latex()
+assert state() == before
+"""
+    subprocess.run([sys.executable, "-c", code], check=True)
+
+
+@pytest.mark.parametrize(
+    ("module", "call", "extra"),
+    [
+        ("numba", lambda d: d.optimized(1).kernel("numba"), "fast"),
+        ("matplotlib.figure", lambda d: d.check(g=[1, 2]).plot(), "plot"),
+    ],
+)
+def test_a_missing_extra_names_its_install_command(monkeypatch, module, call, extra):
+    for name in (module, module.partition(".")[0]):
+        monkeypatch.setitem(sys.modules, name, None)
+    with pytest.raises(selfsim_sym.SelfSimError, match=rf'pip install "\.\[{extra}\]"'):
+        call(selfsim_sym.derive("g*x^4"))
+
+
+def test_the_public_names():
+    assert all(getattr(selfsim_sym, name) for name in selfsim_sym.__all__)
+    public = {name for name in MODULES if "._" not in name}
+    assert public == {"selfsim_sym.integrals", "selfsim_sym.phi4"}
+    assert (ROOT / "py.typed").exists()

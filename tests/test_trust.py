@@ -1,0 +1,126 @@
+"""The paper's verdict, the error estimate and the choice of the start."""
+
+import math
+
+import estimate_cases
+import independent
+import numpy as np
+import pytest
+import sympy as sp
+
+from selfsim_sym import SelfSimError, derive, eigenvalue
+
+
+@pytest.mark.parametrize(
+    ("power", "first", "second"),
+    [(4, 3 / 4, 109 / 144), (6, 2 / 3, 273 / 400), (8, 5 / 8, 5083 / 7840)],
+)
+def test_the_largest_multipliers_over_all_levels(power, first, second):
+    d = derive(f"g*x^{power}")
+    found = d.stability()
+    assert found.multipliers == pytest.approx({1: first, 2: second}, rel=1e-14)
+    assert found.ultralocal == pytest.approx(second / first, rel=1e-14)
+    assert (found.verdict, found.tau, found.in_range) == ("locally stable", sp.S.Half, True)
+    assert d.self_similar(2).expr == d.self_similar(2, tau=0.5).expr
+
+
+def test_given_levels_narrow_the_verdict():
+    assert derive("g*x^4").stability(n=[0, 1]).verdict == "stable"
+    assert derive("g*x^4").stability(n=range(5)).verdict == "locally stable"
+    d = derive("g*x^4", at={"n": 0})
+    assert d.self_similar(2).expr == d.self_similar(2, tau=1).expr
+
+
+@pytest.mark.parametrize(
+    ("potential", "values", "verdict", "tau"),
+    [
+        ("g*r^nu", {"nu": 2}, "neutral", 1),
+        ("g*r^nu", {"nu": 0.5}, "ultralocally stable", 0.5),
+        ("g*ln(r)", {"g": 0.5}, "stable", 1),
+        ("g*ln(r)", {"g": 3}, "locally stable", 0.5),
+        ("g*ln(r)", {"g": 20}, "unstable", 0.5),
+    ],
+)
+def test_verdicts(potential, values, verdict, tau):
+    found = derive(potential, trial="harmonic").stability(**values)
+    assert (found.verdict, float(found.tau)) == (verdict, tau)
+    assert found.in_range == (values != {"g": 20})
+    assert ("optimized(2)" in str(found)) != found.in_range
+
+
+@pytest.mark.parametrize(("n", "l"), [(0, 0), (2, 1)])
+def test_eqs_99_and_109(n, l):
+    harmonic = (2 * n + l + 1.5) * math.exp(sp.digamma(n + l + 1.5))
+    coulomb = math.exp((2 * n + 1) / (n + l + 1) + 2 * sp.digamma(n + 2 * l + 2)) / 4
+    for trial, peak, width in (("harmonic", harmonic, math.e**2), ("coulomb", coulomb, math.e)):
+        found = derive("g*ln(r)", trial=trial).stability(n=n, l=l)
+        assert found.parameter == "g"
+        assert found.intervals == (pytest.approx((peak / width, peak * width), rel=1e-10),)
+
+
+def test_multipliers_are_slopes_along_the_coupling():
+    d = derive("-a/r + b*r", trial="coulomb", coupling="b", n=1, l=1)
+    phi = d.perturbative(0).kernel()
+
+    def along(formula):
+        return independent.slope(lambda b: formula(1, b), 0.5)
+
+    moved = along(lambda a, b: phi(a, b, d.control(1).kernel()(a, b)))
+    for k in (1, 2):
+        expected = along(d.optimized(k).kernel()) / moved
+        assert d.multiplier(k).kernel()(1, 0.5) == pytest.approx(expected, rel=1e-9)
+        assert d.lyapunov(k).kernel()(1, 0.5) == pytest.approx(math.log(abs(expected)) / k)
+
+
+def test_stability_needs_a_control():
+    with pytest.raises(SelfSimError, match="no root"):
+        derive("-exp(-mu*r)/r", trial="coulomb").stability(mu=[0.1, 5])
+
+
+@pytest.mark.parametrize("potentials", [estimate_cases.SINGLE_TERMS, estimate_cases.SUMS])
+def test_the_estimate_covers_the_error_without_exaggerating(potentials):
+    ratios = np.concatenate([estimate_cases.ratios(potential) for potential in potentials])
+    assert len(ratios) >= 100
+    assert np.mean(ratios >= 1) >= 0.95
+    assert np.median(ratios) <= 10
+
+
+@pytest.mark.parametrize(
+    ("potential", "trial"),
+    [("x^2 + x^4", "harmonic"), ("x^4 + x^3", "harmonic"), ("r^2 - 1/r", "coulomb")],
+)
+def test_the_third_order_by_quadrature_is_that_of_the_series(potential, trial):
+    d = derive(potential, trial=trial, n=2)
+    e1, e2, e3 = (d.optimized(k, control=1).subs(**d.at).evaluate() for k in (1, 2, 3))
+    assert d.estimate().error == pytest.approx(float(abs(e2 - e1) + abs(e3 - e2)), rel=1e-9)
+
+
+def test_estimates_broadcast():
+    found = derive("x^2/2 + g*x^4").estimate(g=[[0.1], [1]], n=[0, 1, 2])
+    assert found.value.shape == found.error.shape == (2, 3)
+    assert found.value[1, 0] == 0.80078125
+
+
+@pytest.mark.parametrize("potential", ["x^4 - 10*x^2", "(r - 10)^2"])
+def test_a_poor_result_says_so(potential):
+    d = derive(potential)
+    assert "poor" in d.notes[0]
+    assert "poor" in str(d)
+    assert d.estimate().error > abs(d.estimate().value - eigenvalue(potential))
+    assert derive("x^2 + x^4").notes == ()
+
+
+def test_the_start_with_the_smaller_velocity_is_taken():
+    assert derive("g*ln(r)").trial == "harmonic"
+    assert derive("-a/r + b*r", at={"a": 0.1}).trial == "harmonic"
+    d = derive("-a/r + b*r", at={"b": 0.05})
+    assert d.trial == "coulomb"
+    assert "smaller |e_2 - e_1|" in d.trial_reason
+
+
+def test_starts_side_by_side():
+    both = derive("g*ln(r)").compare_starts(g=0.5)
+    assert both.starts["coulomb"].m1 == pytest.approx(-1.15242149)
+    assert both.starts["harmonic"].velocity == pytest.approx(0.524623856 - 0.533775566)
+    assert both.by_velocity == both.by_multiplier == both.as_dict()["by_velocity"] == "harmonic"
+    assert "radial" in str(derive("x^4").compare_starts())
