@@ -10,7 +10,7 @@ from ._errors import SelfSimError
 from ._limits import MAX_ORDER
 from ._memory import remembered
 from ._reporting import ReportedCascade
-from ._series.coefficients import GivenCoefficients
+from ._series.coefficients import GivenCoefficients, Monomial
 from ._series.reexpansion import Reexpansion
 from ._series.two_terms import TwoTerms
 from ._symbolic.parts import named
@@ -75,7 +75,7 @@ class _Resummation(ReportedCascade):
     def _sum(self, k: int) -> sp.Expr:
         u, p, q = self._u, self._series.p, self._series.q
         alpha, beta = named("alpha", 1 - u**-2, u), named("beta", self._x / u**q, u)
-        monomials = [{(j,): c} for j, c in enumerate(self._values)]
+        monomials: list[dict[Monomial, sp.Expr]] = [{(j,): c} for j, c in enumerate(self._values)]
         series = Reexpansion(u**p, alpha, [beta], p / 2, [q / 2], lambda _: monomials)
         return sp.Add(*(series.term(j, k) for j in range(k + 1)))
 

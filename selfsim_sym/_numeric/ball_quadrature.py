@@ -217,6 +217,8 @@ class _Sampled:
             if not pending:
                 return smooth
             panel = pending.pop()
+            # A narrow peak is larger than the first nodes made it seem.
+            self.size = self.size.max(self.weight(panel))
             if self.is_rough(panel):
                 pending += [*panel.halves()][::-1]
             else:

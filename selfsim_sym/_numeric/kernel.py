@@ -224,7 +224,8 @@ def _blocks(
     kinds = [np.float64] * (len(inputs) - 1) + [np.int64]
     pairs = list(zip(inputs, kinds, strict=True))
     varying = [(array, kind) for array, kind in pairs if array.ndim]
-    with np.nditer(
+    iterator: Any = np.nditer  # its stubs lack the flag "contig"
+    with iterator(
         [*(array for array, _ in varying), *outputs],
         ["external_loop", "buffered", "ranged", "delay_bufalloc"],
         [["readonly", "contig"]] * len(varying) + [["writeonly", "contig"]] * len(outputs),

@@ -11,7 +11,6 @@ from .._cascade.branch import Branch
 from .._errors import SelfSimError
 from .._formula import Formula
 from .._memory import remembered
-from .._numeric.kernel import Kernel
 from .._numeric.plan import Plan
 from .._numeric.runtime.arrays import Array
 from .._symbolic.conditions import Condition
@@ -186,17 +185,13 @@ class Problem(Cascade):
         prefactor, n, a = (
             self._rough(branch.at_point(x), 2, point) for x in (basis.prefactor, basis.n, basis.a)
         )
-        residual = self._residual(branch.at_point(substitute(self._expansion.residual, centre)))
-        arrays = np.broadcast_arrays(n, a, *(np.asarray(point[s], float) for s in self._arguments))
-        sums = np.empty(arrays[0].shape)
-        with np.errstate(all="ignore"):
-            for index in np.ndindex(sums.shape):
-                level, index_a, *values = (np.asarray(array[index]) for array in arrays)
-                sums[index] = triple_sum(
-                    lambda z, v=values: residual.compute([*v, z])[0], level, index_a
-                )  # type: ignore[misc]
-        return np.abs(prefactor**2 * sums)
+        residual = branch.at_point(substitute(self._expansion.residual, centre))
+        kernel = self._kernel(Plan(residual, (*self._arguments, basis.z)))
 
-    @remembered
-    def _residual(self, expr: sp.Expr) -> Kernel:
-        return Kernel(Plan(expr, (*self._arguments, self._expansion.basis.z)))
+        def at_one_point(n: float, a: float, *values: float) -> float:
+            return triple_sum(lambda z: kernel.compute([*map(np.asarray, values), z])[0], n, a)
+
+        values = (np.asarray(point[symbol], float) for symbol in self._arguments)
+        with np.errstate(all="ignore"):
+            sums = np.vectorize(at_one_point, otypes=[float])(n, a, *values)
+        return np.abs(prefactor**2 * sums)

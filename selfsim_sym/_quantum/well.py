@@ -91,7 +91,7 @@ def _terms(potential: sp.Expr, r: sp.Symbol) -> Terms:
     return {term: c for term, c in terms.items() if not c.is_Add or sp.expand_mul(c) != 0}
 
 
-def _is_product_of(expr: sp.Expr, r: sp.Symbol, *functions: type) -> bool:
+def _is_product_of(expr: sp.Expr, r: sp.Symbol, *functions: sp.FunctionClass) -> bool:
     """Whole positive powers of these functions of linear arguments, and nothing else."""
     powers = expr.as_powers_dict()
     return sum(powers.values()) in range(1, 9) and all(

@@ -127,7 +127,7 @@ def _element(term: sp.Expr, z: sp.Symbol, n: sp.Expr, a: sp.Expr) -> sp.Expr:
     if a != HERMITE:
         index = a if a.is_Atom else sp.Dummy("a", real=True)
         integral = laguerre_pair(
-            n, n, index, shape.power, logs=shape.logs, decay=-rate_of(shape, z)
+            n, n, index, shape.power, logs=shape.logs, decay=-sp.S(rate_of(shape, z))
         )
         return (integral / laguerre_pair(n, n, index)).xreplace({index: a})
     b = sp.Dummy("b", real=True)

@@ -125,6 +125,8 @@ class _Integral:
         pieces += [(state @ _HALVES).reshape(2 * count, -1) for state in (psi, chi)]
         x, rho, sigma = self.weights(*pieces)
         found, error = _moments(sample(rows, x), rho, sigma)
+        # A narrow peak is larger than the first nodes made it seem.
+        np.fmax.at(floor.T, rows, _ROUGHNESS * np.abs(found[: len(floor)]).T)
         rough = (error > floor[:, rows]).any(axis=0)
         hopeless = np.bincount(rows, rough)[rows] > _MOST_ROUGH_PANELS * (depth < _MOST_HALVINGS)
         found[:, hopeless] = np.nan

@@ -39,7 +39,8 @@ def hyper(
     n: Array, a2: Array, a3: Array, b1: Array, b2: Array, z: Array, log_scale: Array
 ) -> Array:
     """exp(log_scale) 3F2(-n, a2, a3; b1, b2; z), term by term."""
-    term = total = np.where(np.isnan(n), np.nan, 1.0)
+    term: Array = np.where(np.isnan(n), np.nan, 1.0)
+    total = term
     for j in range(int(np.nanmax(n, initial=0))):
         ratio = (j - n) * (j + a2) * (j + a3) / ((j + 1) * (j + b1) * (j + b2))
         term = term * (np.where(j < n, ratio, 0.0) * z)
