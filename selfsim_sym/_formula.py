@@ -12,7 +12,7 @@ import sympy as sp
 
 from ._errors import SelfSimError, SelfSimWarning
 from ._export import source_code
-from ._limits import MAX_DIGITS
+from ._limits import MAX_DIGITS, MAX_DIGITS_WITH_INTEGRALS
 from ._numeric.balls import as_mpf
 from ._numeric.evaluation import evaluate
 from ._numeric.kernel import Kernel
@@ -63,8 +63,9 @@ class Formula:
         >>> derive("x^2/2 + g*x^4").optimized(2).evaluate(g=1, n=0)
         mpf('0.80078125')
         """
-        if isinstance(digits, bool) or digits not in range(1, MAX_DIGITS + 1):
-            raise SelfSimError(f"digits must be a whole number from 1 to {MAX_DIGITS}")
+        most = MAX_DIGITS_WITH_INTEGRALS if self._plan.has_integrals() else MAX_DIGITS
+        if isinstance(digits, bool) or digits not in range(1, most + 1):
+            raise SelfSimError(f"digits must be a whole number from 1 to {most} for this formula")
         given = self._checked(values)
         require_all({symbol.name: None for symbol in given}, self.arguments)
         point = [given[symbol] for symbol in self._plan.arguments]

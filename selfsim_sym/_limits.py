@@ -2,6 +2,7 @@
 
 MAX_LEVEL = 100_000
 MAX_DIGITS = 10_000
+MAX_DIGITS_WITH_INTEGRALS = 120
 MAX_GRID_POINTS = 100_000
 
 MAX_TEXT_LENGTH = 5_000
@@ -15,5 +16,5 @@ MAX_EXPRESSION_NODES = 5_000
 MAX_RADICAND_DIGITS = 100
 
 MAX_ORDER = 302  # of the series; an odd order needs the next term to choose its root
-MAX_SERIES_TERMS = 100_000
+MAX_SERIES_WORK = 5 * 10**7  # terms written out, times the square of the order
 MAX_MIXED_TERMS = 6_000

@@ -124,3 +124,9 @@ def test_starts_side_by_side():
     assert both.starts["harmonic"].velocity == pytest.approx(0.524623856 - 0.533775566)
     assert both.by_velocity == both.by_multiplier == both.as_dict()["by_velocity"] == "harmonic"
     assert "radial" in str(derive("x^4").compare_starts())
+
+
+def test_an_accidental_zero_of_two_orders_does_not_pass_for_exactness():
+    d = derive("r", trial="coulomb", n=1, l=2)
+    assert d.velocity(1).evaluate() == 0
+    assert d.estimate().error > abs(d.estimate().value - eigenvalue("r", n=1, l=2))

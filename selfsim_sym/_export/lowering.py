@@ -1,6 +1,6 @@
 """The program of an export: constants folded, noise guarded against, and nothing unused."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from dataclasses import replace
 from functools import lru_cache
 
@@ -12,18 +12,16 @@ from .._numeric.precise import value_at
 from .._numeric.prepare import prepared
 from .._numeric.program import Call, Program, Routine, Step, lower
 from .._numeric.vectorised import folded
-from .._symbolic.nodes import Area, Flow, LevelSum, Mean, Node, PolynomialRoot, StepSize
+from .._symbolic.nodes import Node, PolynomialRoot, StepSize
 from .._symbolic.parts import Part, holds, opaque, rebuild, variables, walk
 
 #: NaN in a form that sympy lets into a comparison.
 MISSING = sp.Function("missing", real=True)()
-# Longer sums and products would pass the limits of Fortran's statements and Python's parser.
-_MOST_OPERANDS = 32
 
 
 def rounding_tolerance(plan: Plan) -> float:
     """The relative rounding error past which an export gives NaN."""
-    return 1e-7 if holds(plan.value(), Mean, LevelSum, Area, Flow) else 1e-9
+    return 1e-7 if plan.has_integrals() else 1e-9
 
 
 @lru_cache(maxsize=8)
@@ -88,23 +86,14 @@ def _tidied(routine: Routine) -> Routine:
     for target, value in reversed(routine.steps):
         if target in needed:
             needed |= value.free_symbols
-            steps += reversed(list(_short_steps(target, value)))
+            steps.append((target, _tidied_value(value)))
     return replace(routine, steps=steps[::-1], results=results)
 
 
-def _short_steps(target: sp.Symbol, value: sp.Basic | Call) -> Iterator[Step]:
+def _tidied_value(value: sp.Basic | Call) -> sp.Basic | Call:
     if isinstance(value, Call):
-        yield target, replace(value, arguments=list(map(_without_bare_arithmetic, value.arguments)))
-        return
-    value = _without_bare_arithmetic(value)
-    if value.is_Add or value.is_Mul:
-        operands = list(value.args)
-        while len(operands) > _MOST_OPERANDS:
-            partial = sp.Dummy("w")
-            yield partial, value.func(*operands[:_MOST_OPERANDS], evaluate=False)
-            operands[:_MOST_OPERANDS] = [partial]
-        value = value.func(*operands, evaluate=False)
-    yield target, value
+        return replace(value, arguments=list(map(_without_bare_arithmetic, value.arguments)))
+    return _without_bare_arithmetic(value)
 
 
 def _without_bare_arithmetic(expr: sp.Basic) -> sp.Basic:

@@ -10,10 +10,11 @@ from .._symbolic.parts import holds
 from .balls import Ball
 from .plan import Plan
 from .precise import evaluator
+from .runtime.quadrature import _HIGHEST_LEVEL
 
 _NO_VALUE = (
     "the formula has no finite real value here, or one of its sums or integrals does not "
-    "converge; check the values, or try the other start"
+    f"converge (they need n <= {_HIGHEST_LEVEL}); check the values, or try the other start"
 )
 
 

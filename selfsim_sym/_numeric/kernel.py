@@ -13,7 +13,7 @@ import numpy as np
 import sympy as sp
 
 from .._errors import SelfSimError, SelfSimWarning
-from .._symbolic.nodes import Area, Flow, LevelSum, Mean, PolynomialRoot, Root
+from .._symbolic.nodes import LevelSum, Mean, PolynomialRoot, Root
 from .._symbolic.parts import holds, opaque
 from .._values import by_name, exact_number, require_all
 from .arguments import checked_array
@@ -105,7 +105,7 @@ class Kernel:
         if not self._has_flags:
             return sp.Tuple(plan.value())
         value = plan.value()
-        wanted = 1e-9 if holds(value, Mean, LevelSum, Area, Flow) else 2e-12
+        wanted = 1e-9 if plan.has_integrals() else 2e-12
         spoilt = plan.error() > sp.Float(wanted) * sp.Abs(opaque(value))
         fine = prepared(sp.And(*(caution.test for caution in plan.cautions)))
         return sp.Tuple(value, sp.Piecewise((2, spoilt), (0, fine), (1, True)))

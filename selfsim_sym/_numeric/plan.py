@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import sympy as sp
 
 from .._symbolic.conditions import Condition
-from .._symbolic.nodes import Entry, LevelSum, Mean, RowCount
-from .._symbolic.parts import opaque, variables, walk
+from .._symbolic.nodes import Area, Entry, Flow, LevelSum, Mean, RowCount
+from .._symbolic.parts import holds, opaque, variables, walk
 from .prepare import prepared
 from .rounding import rounding_error
 
@@ -40,6 +40,10 @@ class Plan:
     def error(self) -> sp.Expr:
         """An estimate of the rounding error of `value` in double precision."""
         return sp.S.Zero if self.error_floor is None else rounding_error(prepared(self.expr))
+
+    def has_integrals(self) -> bool:
+        """Whether the value takes a quadrature or a flow."""
+        return holds(prepared(self.expr), Mean, LevelSum, Area, Flow)
 
     def slow_arguments(self) -> set[sp.Symbol]:
         """The levels, and the parameters that costly constants of the level depend on."""

@@ -26,6 +26,8 @@ from .._symbolic.parts import Part, is_small, variables
 
 Step = tuple[sp.Symbol, "sp.Basic | Call"]
 _UNNAMED = "w"
+# Longer sums would pass the limits of Fortran's statements and of Python's compiler.
+_MOST_OPERANDS = 32
 
 
 @dataclass
@@ -146,14 +148,21 @@ class _Lowering:
             # What an outer scope can gather of a sum or product is gathered there.
             here = self.depth(expr)
             inner, outer = sp.sift(expr.args, lambda arg: self.depth(arg) == here, True)
-            if len(outer) > 1:
-                return expr.func(self.visit(expr.func(*outer)), *map(self.visit, inner))
+            operands = [expr.func(*outer), *inner] if len(outer) > 1 else expr.args
+            return self.in_short_steps(expr.func, list(map(self.visit, operands)), here)
         if expr.is_Pow and expr.exp.is_Rational and expr.exp.q <= 4:
             return self.rational_power(expr.base, expr.exp)
         arguments = map(self.visit, expr.args)
         if isinstance(expr, sp.Function):
             return expr.func(*arguments, evaluate=isinstance(expr, sp.Piecewise))
         return expr.func(*arguments)
+
+    def in_short_steps(self, operation: type, operands: list[sp.Basic], depth: int) -> sp.Basic:
+        while len(operands) > _MOST_OPERANDS:
+            partial = sp.Dummy(_UNNAMED)
+            self.scopes[depth].steps.append((partial, operation(*operands[-_MOST_OPERANDS:])))
+            operands[-_MOST_OPERANDS:] = [partial]
+        return operation(*operands)
 
     def rational_power(self, base: sp.Expr, exponent: sp.Rational) -> sp.Basic:
         """Small powers by roots and products, which cost a tenth of the general power."""

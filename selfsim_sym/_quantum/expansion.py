@@ -7,12 +7,15 @@ from itertools import combinations_with_replacement
 
 import sympy as sp
 
-from .._symbolic.ladder import power_level_minor
+from .._symbolic.ladder import is_written_out, power_level_minor
 from .._symbolic.means import has_closed_form, level_sum, mean
 from .._symbolic.nodes import HERMITE, Closed, LevelSum
 from .._symbolic.parts import named, separate, variables
 from .._symbolic.shapes import Terms, joined, shape_of, split
 from .start import Basis, Start
+
+# Each pair of powers has a constant of its own, which past this many is no help to anyone.
+_MOST_APART = 9
 
 
 class Expansion:
@@ -85,7 +88,8 @@ class Expansion:
         sums are constants of the level; otherwise all but the trivial terms are one function."""
         z = self.basis.z
         parts = {term: _split(self._in_basis(term, self.basis), z) for term in self.terms}
-        if all(shape_of(f, z).is_power_log for part in parts.values() for f in part):
+        functions = {f for part in parts.values() for f in part}
+        if len(functions) <= _MOST_APART and all(shape_of(f, z).is_power_log for f in functions):
             return _split(self._in_basis(joined(self.terms), self.basis), z)
         trivial = [term for term, part in parts.items() if not any(map(self._is_active, part))]
         rest = [(term, c) for term, c in self.terms.items() if term not in trivial]
@@ -174,10 +178,11 @@ class Expansion:
         basis, z = self.basis, self.basis.z
         (c, first), (d, second) = (separate(basis.weight * g, z) for g in (f, h))
         p, q = _whole_power(first, z), _whole_power(second, z)
-        if p is not None and q is not None:
+        n, a = self._level(basis, first, second)
+        if p is not None and q is not None and is_written_out(sp.S(max(p, q)), a):
             degree = 2 - p % 2 if basis.a == HERMITE else 1
             b = separate(z**degree / basis.weight, z)[1]
-            minor = power_level_minor(p, q, degree, *self._level(basis, first, second))
+            minor = power_level_minor(p, q, degree, n, a)
             norm = self._response(b, b) / separate(basis.weight, z)[0] ** 2
             return c * d / norm * named(f"K{label}", minor)
         imitated = (

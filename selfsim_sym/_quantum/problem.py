@@ -23,7 +23,7 @@ from .harmonic import Harmonic
 from .high_orders import POLYNOMIALS, HighOrders, exact_series, polynomial_powers
 from .setting import Setting
 from .start import Start
-from .third_order import triple_sum
+from .third_order import first_order_state
 from .wkb import wkb_energy
 
 STARTS: dict[str, type[Start]] = {start.name: start for start in (Harmonic, Coulomb)}
@@ -188,10 +188,13 @@ class Problem(Cascade):
         residual = branch.at_point(substitute(self._expansion.residual, centre))
         kernel = self._kernel(Plan(residual, (*self._arguments, basis.z)))
 
-        def at_one_point(n: float, a: float, *values: float) -> float:
-            return triple_sum(lambda z: kernel.compute([*map(np.asarray, values), z])[0], n, a)
+        def at_one_point(n: float, a: float, *values: float) -> tuple[float, float]:
+            arrays = list(map(np.asarray, values))
+            return first_order_state(lambda z: kernel.compute([*arrays, z])[0], n, a)
 
         values = (np.asarray(point[symbol], float) for symbol in self._arguments)
         with np.errstate(all="ignore"):
-            sums = np.vectorize(at_one_point, otypes=[float])(n, a, *values)
-        return np.abs(prefactor**2 * sums)
+            norm, third = np.vectorize(at_one_point, otypes=[float, float])(n, a, *values)
+        # The levels above and below can cancel in both orders at once, as for r at n = 1, l = 2
+        # from the Coulomb start. The norm cannot, and is about n + 1 times a usual second order.
+        return np.maximum(np.abs(prefactor**2 * third), np.abs(prefactor) * norm / (n + 1) / 5)

@@ -9,10 +9,10 @@ from .._numeric.runtime.panels import _NODES, _RUNNING, _WEIGHTS, _level_panels
 from .._numeric.runtime.quadrature import _HIGHEST_LEVEL
 
 
-def triple_sum(f: Callable[[Array], Array], n: float, a: float) -> float:
-    """⟨φ| f − ⟨f⟩ |φ⟩, where φ = Σ |s⟩⟨s|f|n⟩/(s − n) comes from the Green function."""
+def first_order_state(f: Callable[[Array], Array], n: float, a: float) -> tuple[float, float]:
+    """⟨φ|φ⟩ and ⟨φ| f − ⟨f⟩ |φ⟩, for φ = Σ |s⟩⟨s|f|n⟩/(s − n) from the Green function."""
     if not (n <= _HIGHEST_LEVEL and a >= -1):
-        return np.nan
+        return np.nan, np.nan
     panels = _level_panels(int(n), float(a))
     kept = np.flatnonzero(panels.half * (panels.psi**2 @ _WEIGHTS) > 1e-60)
     psi, chi, half = panels.psi[kept], panels.chi[kept], panels.half[kept, None]
@@ -37,7 +37,7 @@ def triple_sum(f: Callable[[Array], Array], n: float, a: float) -> float:
     flux = np.where(on_left, running(source, 0), running(source, len(kept)))
     phi = psi * running(psi * chi * values, anchor) - chi * flux
     phi -= psi * integral(psi * phi)
+    phi *= 2 if a == -1 else 4
     shares = np.abs(half * phi**2 * values) @ _WEIGHTS
-    if max(shares[0], shares[-1]) > 1e-4 * shares.sum():
-        return np.nan  # it diverges
-    return (2 if a == -1 else 4) ** 2 * integral(phi**2 * values)
+    diverges = max(shares[0], shares[-1]) > 1e-4 * shares.sum()
+    return integral(phi**2), np.nan if diverges else integral(phi**2 * values)

@@ -9,7 +9,7 @@ import sympy as sp
 from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx
 
 from .._errors import SelfSimError
-from .._limits import MAX_ORDER, MAX_SERIES_TERMS
+from .._limits import MAX_ORDER, MAX_SERIES_WORK
 from .._numeric.balls import as_ball
 from .._symbolic.ladder import as_sympy
 from .._symbolic.parts import inline
@@ -94,9 +94,9 @@ class LevelCoefficients:
 
     def monomials(self, order: int) -> list[dict[Monomial, sp.Expr]]:
         """For each order, {exponents of the v_m: coefficient}."""
-        if self.size(order) > MAX_SERIES_TERMS:
+        if self.size(order) * order**2 > MAX_SERIES_WORK:
             raise SelfSimError(
-                f"order {order} would take over {MAX_SERIES_TERMS} terms to write out; "
+                f"order {order} has about {self.size(order)} terms, too many to write out; "
                 "lower the order, or fix n and l in derive()"
             )
         return _monomials(self, order)

@@ -14,6 +14,7 @@ from flint import arb, arb_poly, ctx, fmpq, fmpq_poly
 
 from .._cascade.branch import Branch, linear_expansion
 from .._cascade.control import upward_zero
+from .._limits import MAX_ORDER
 from .._numeric.ball_solvers import newton, positive_roots
 from .._numeric.balls import as_fraction, working_precision
 from .._progress import busy
@@ -109,7 +110,7 @@ class TwoTerms:
 
 def _rounded_up(j: int) -> int:
     """Neighbouring orders share a table."""
-    return -(-j // 8) * 8
+    return min(max(1 << (j - 1).bit_length(), 8), MAX_ORDER)
 
 
 class _Constants(Table):
@@ -144,7 +145,7 @@ class _Constants(Table):
     def explicit(self, column: int, keys: tuple[sp.Expr, ...]) -> sp.Expr | None:
         if self.order > 1:
             return self.source.expressions(keys, 0)[0] if column == 1 else None
-        values = self.source.expressions(keys, max(column - 1, 1))
+        values = self.source.expressions(keys, self.last)[: max(column, 2)]
         c = [named(f"c_{j}", value) for j, value in enumerate(values)]
         first, second = self.exponent(0), self.exponent(1)
         s = c[1] * second / (c[0] * first * (first - 1))

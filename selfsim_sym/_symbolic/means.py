@@ -2,7 +2,7 @@
 
 import sympy as sp
 
-from .ladder import power_level_sum, power_log_mean, power_mean
+from .ladder import is_written_out, power_level_sum, power_log_mean, power_mean
 from .nodes import HERMITE, LevelSum, Mean
 from .parts import separate, variables
 from .shapes import Shape, monomial, shape_of, split
@@ -30,7 +30,7 @@ def level_sum(z: sp.Symbol, f: sp.Expr, h: sp.Expr, n: sp.Expr, a: sp.Expr) -> s
     if f == 1 or h == 1:
         return sp.S.Zero
     first, second = shape_of(f, z), shape_of(h, z)
-    if all(shape.is_power and shape.has_whole_power for shape in (first, second)):
+    if all(shape.is_power and is_written_out(shape.power, a) for shape in (first, second)):
         return c * d * power_level_sum(int(first.power), int(second.power), n, a)
     return c * d * LevelSum(z, *sp.ordered([f, h]), n, a)
 
@@ -68,8 +68,8 @@ def _single_mean(z: sp.Symbol, term: sp.Expr, n: sp.Expr, a: sp.Expr) -> sp.Expr
     if z not in variables(term):
         return term
     shape = shape_of(term, z)
-    if shape.is_power and shape.has_whole_power:
+    if shape.is_power and is_written_out(shape.power, a):
         return power_mean(int(shape.power), n, a)
-    if shape.is_power_log and shape.has_whole_power and shape.logs == 1:
+    if shape.is_power_log and is_written_out(shape.power, a) and shape.logs == 1:
         return power_log_mean(int(shape.power), n, a)
     return Mean(z, term, n, a)
