@@ -68,6 +68,16 @@ class Derivation(Problem, ReportedCascade):
     @cached_property
     def notes(self) -> tuple[str, ...]:
         """What a user should know about the result at the typical values."""
+        return (*self._note_on_the_mass(), *self._note_on_the_error())
+
+    def _note_on_the_mass(self) -> tuple[str, ...]:
+        well = self._setting.well
+        factors = {symbol.name for c in well.terms.values() for symbol in c.free_symbols}
+        if "m" not in factors or well.hamiltonian.mass != 1:
+            return ()
+        return ('The parameter m is not the mass, which is 1. If it should be, use mass="m".',)
+
+    def _note_on_the_error(self) -> tuple[str, ...]:
         try:
             estimate = self.estimate()
         except SelfSimError as refusal:
@@ -78,7 +88,8 @@ class Derivation(Problem, ReportedCascade):
         return (
             f"The method is poor here: e_2 = {estimate} at the typical values. The state is far "
             "from any state of the start, as in a deep double well, around a radial minimum "
-            "far from the origin, or between very steep walls. Use check() or eigenvalue().",
+            "far from the origin, or between very steep walls; or another well holds levels below "
+            "this one. Use check() or eigenvalue().",
         )
 
     def check(self, k: int = 2, tau: Any = None, /, **values: Any) -> Check:

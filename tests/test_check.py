@@ -306,7 +306,7 @@ def test_plot_refusals(grid, tmp_path, monkeypatch):
     with pytest.raises(SelfSimError, match=r"\.png, \.pdf or \.svg"):
         grid.plot(tmp_path / "picture.txt")
     monkeypatch.setitem(sys.modules, "matplotlib.figure", None)
-    with pytest.raises(SelfSimError, match="extra 'plot'"):
+    with pytest.raises(SelfSimError, match=r"selfsim-sym\[plot\]"):
         grid.plot()
 
 

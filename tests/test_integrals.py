@@ -48,9 +48,9 @@ def test_a_symbolic_level_gives_the_same(p, logs, decay):
             fixed = integrals.laguerre_integral(
                 level, s.subs(n, level), HALF, p, logs=logs, decay=decay
             )
-            assert float(general.subs(n, level).doit(deep=False).evalf(20)) == pytest.approx(
-                float(fixed), rel=1e-14
-            )
+            # sympy would try to sum the inner sums of a damped integral symbolically.
+            value = general.subs(n, level).doit(deep=not decay).evalf(20)
+            assert float(value) == pytest.approx(float(fixed), rel=1e-14)
 
 
 @pytest.mark.parametrize(("n", "s"), [(0, 0), (0, 3), (1, 2), (3, 1)])

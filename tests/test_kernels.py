@@ -96,6 +96,13 @@ def test_what_cancels_is_computed_again():
     assert_agrees(formula, formula.kernel(), LOW, [1e-14, 1e-7, 1])
 
 
+def test_noise_that_dwarfs_the_value_is_noticed():
+    kernel = derive("D*(1 - exp(-a*x))^2").optimized(2).kernel()
+    assert kernel(a=1e-13, D=1e26, n=0) == pytest.approx(0.5**0.5, rel=1e-11)
+    velocity = derive("-exp(-g*r)/r", trial="coulomb").velocity(1)
+    assert_agrees(velocity, velocity.kernel(), [(0, 0)], [1e-14, 1e-6, 0.1], rel=1e-8)
+
+
 def test_arguments_of_every_shape(oscillator):
     kernel = oscillator.kernel()
     assert isinstance(kernel(1, 0), float)

@@ -71,8 +71,25 @@ def test_what_depends_on_the_values_is_refused_when_they_come(potential, good, b
         assert str(e2.kernel()(**bad)) == "nan"
 
 
-def test_a_singular_potential_is_typical_at_its_lowest_l():
-    assert derive("r^2 + 1/r^4").at["l"] == 2
+def test_a_singular_potential_chooses_its_start_at_the_lowest_l_that_it_allows():
+    d = derive("r^2 + 1/r^4")
+    assert (d.trial, d.at["l"]) == ("harmonic", 0)
+    with pytest.raises(SelfSimError, match="higher l"):
+        d.estimate()
+    assert derive("r^2/2 + 1/r^2.4").trial == "harmonic"
+
+
+def test_an_attractive_inverse_square_behind_a_hard_core():
+    assert derive("20/r^4 - 40/r^2", l=3, n=0).optimized(1).evaluate() < 0
+
+
+def test_a_potential_without_levels_may_still_have_a_series():
+    d = derive("x^2/2 + g*x^3", coupling="g", n=0)
+    assert d.series(4) == [sp.S.Half, 0, sp.Rational(-11, 8), 0, sp.Rational(-465, 32)]
+    for method in (lambda: d.optimized(1), d.wkb, d.latex):
+        with pytest.raises(SelfSimError, match="unbounded below"):
+            method()
+    assert derive("x^2/2 + g*x", coupling="g", n=0).series(2) == [sp.S.Half, 0, -sp.S.Half]
 
 
 def test_a_sympy_symbol_may_have_either_sign():

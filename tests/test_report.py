@@ -151,3 +151,9 @@ def test_documents_have_no_overfull_line(tmp_path):
     pages = (case(name).latex(standalone=True).split("{document}")[1] for name in CASES)
     body = "\n\n".join(page.removesuffix("\\end") for page in pages)
     assert complaints_of_pdflatex(latex_document(body), tmp_path) == []
+
+
+def test_an_index_has_one_letter_on_both_sides_of_an_identity():
+    text = str(derive("x^2/2 + V0*sin(k*x)^2", mass="m"))
+    ((left, right),) = re.findall(r"z\^(\w+)\*exp\(b\*z\)\|s> = \(d/db\)\^(\w+)", text)
+    assert left == right

@@ -130,3 +130,17 @@ def test_an_accidental_zero_of_two_orders_does_not_pass_for_exactness():
     d = derive("r", trial="coulomb", n=1, l=2)
     assert d.velocity(1).evaluate() == 0
     assert d.estimate().error > abs(d.estimate().value - eigenvalue("r", n=1, l=2))
+
+
+@pytest.mark.parametrize(
+    "potential", ["x^4 - 10*x^2 + x/10", "x^2/20 - 30*cos(2*x)", "x^2*(x^2 - 9)^2 + x^2/10"]
+)
+def test_levels_in_other_wells_are_not_overlooked(potential):
+    d = derive(potential, n=1)
+    assert d.estimate().error > abs(d.estimate().value - eigenvalue(potential, n=1)) > 1
+    assert "another well" in d.notes[0]
+
+
+def test_a_parameter_m_is_not_taken_for_the_mass_in_silence():
+    assert "not the mass" in derive("m*w^2*x^2/2").notes[0]
+    assert derive("m*w^2*x^2/2", mass="m").notes == ()

@@ -7,6 +7,7 @@ from itertools import pairwise
 import sympy as sp
 
 from .._symbolic.explicit import closed_mean, cubic_radicals
+from .._symbolic.exponents import readable_power
 from .._symbolic.nodes import Closed, CubicRoot, Mean, Root
 from .._symbolic.parts import inline, is_small, named, opaque, rebuild, variables
 from .._symbolic.shapes import Terms, monomial, shape_of, split
@@ -58,7 +59,7 @@ def _binomial(powers: dict[sp.Expr, sp.Expr]) -> sp.Expr | None:
     if (c * (p - q)).is_negative or (d / c).is_positive:
         return None
     base, exponent = sp.factor_terms(-d / c), sp.cancel(1 / (p - q))
-    value = base if exponent == 1 else base**exponent
+    value = base if exponent == 1 else readable_power(base, exponent)
     if (c * (p - q)).is_positive and base.is_nonnegative:
         return value
     exists = sp.And(opaque(base) >= 0, opaque(c * (p - q)) > 0)

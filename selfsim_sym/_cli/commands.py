@@ -26,7 +26,7 @@ def run(options: Namespace) -> None:
 
 
 def _derive(options: Namespace) -> str:
-    derivation = _derivation(options, read_assignments(options.at))
+    derivation = _derivation(options, _single_values(options.at))
     report = derivation.report(options.order, options.tau)
     if options.format == "json":
         return _json(report.as_dict())
@@ -50,7 +50,7 @@ def _check(options: Namespace) -> str:
 
 
 def _export(options: Namespace) -> str:
-    derivation = _derivation(options, read_assignments(options.at))
+    derivation = _derivation(options, _single_values(options.at))
     formula = _quantity(derivation, options).subs(**read_assignments(options.set))
     if options.to == "latex":
         return formula.latex(standalone=not options.snippet)
@@ -83,6 +83,14 @@ def _start_for_order(derivation: Derivation, order: int) -> Derivation:
         if not other._why_not(order):
             return other
     return derivation
+
+
+def _single_values(words: list[str]) -> dict[str, str]:
+    values = read_assignments(words)
+    for name, text in values.items():
+        if ".." in text or ":" in text or ";" in text.rstrip(";") or text.count(",") > 1:
+            raise SelfSimError(f"{name} takes one value here; several are for selfsim check")
+    return values
 
 
 def _middle_values(options: Namespace, values: dict[str, str]) -> dict[str, Any]:

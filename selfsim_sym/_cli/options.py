@@ -31,6 +31,8 @@ _NOT_AN_OPTION = "\0 "
 class _Parser(argparse.ArgumentParser):
     def error(self, message: str) -> NoReturn:
         cause = " ".join(message.replace(_NOT_AN_OPTION, "").split())
+        if cause.endswith("required: potential"):
+            cause = "the potential is required, and comes before --at"
         raise SelfSimError(f"{cause}; see {self.prog} --help")
 
 

@@ -26,10 +26,15 @@ def _raised(node: sp.Basic) -> sp.Basic:
     return LevelSum(node.variable, f, h, node.n, node.a)
 
 
-def _pedestal(integrand: sp.Expr, node: LevelSum) -> sp.Expr:
+def uncancelled_size(integrand: sp.Expr, node: LevelSum) -> sp.Expr:
+    """The size of the terms of `integrand` where the state lives."""
     typical = sp.sqrt(node.n + sp.S.Half) if node.a == HERMITE else 2 * node.n + node.a + 1
     terms = _without_signs(integrand, node.variable)
-    size = opaque(_SHARE * substitute(terms, {node.variable: Part("typical", typical)}))
+    return opaque(substitute(terms, {node.variable: Part("typical", typical)}))
+
+
+def _pedestal(integrand: sp.Expr, node: LevelSum) -> sp.Expr:
+    size = opaque(_SHARE * uncancelled_size(integrand, node))
     return Part("pedestal", sp.Piecewise((size, size < 1e300), (0, True)))
 
 

@@ -6,6 +6,7 @@ import sympy as sp
 
 from .._symbolic.nodes import Area, Flow, Hyper, LevelSum, Mean, Node, ScaledLaguerre
 from .._symbolic.parts import Part, opaque, substitute, variables
+from .noise import uncancelled_size
 
 EPSILON = sp.Rational(1, 2**53)
 _QUADRATURE_NOISE = 16
@@ -45,7 +46,11 @@ def rounding_error(expr: sp.Expr) -> sp.Expr:
         if isinstance(node, Flow):
             first = substitute(node.rate, {node.variable: node.start})
             return lost(node.start) + size(node.time) * lost(first)
-        if isinstance(node, Mean | LevelSum | Area):
+        if isinstance(node, LevelSum):
+            # A sum of squares of what is left after the terms of the integrand have cancelled.
+            terms = (sp.sqrt(uncancelled_size(f, node)) for f in (node.f, node.h))
+            return _QUADRATURE_NOISE * (size(node) + sp.Mul(*terms) * sp.sqrt(size(node)))
+        if isinstance(node, Mean | Area):
             return _QUADRATURE_NOISE * size(node)
         if isinstance(node, Hyper | ScaledLaguerre):
             return (1 + size(node.args[0]) + size(node.args[-1])) * size(node)

@@ -17,9 +17,10 @@ from .probe import Sampler, sample_points, varied
 from .well import Well
 
 _CONSTANT = Growth(sp.S.One).order
+UNBOUNDED = "the potential is unbounded below, so it has no lowest level; add a confining term"
 FALLS = (
     "the particle falls to the centre: the potential is too attractive at the origin; "
-    "soften it there, or take a higher l"
+    "soften it there, or in a radial problem take a higher l"
 )
 
 
@@ -72,9 +73,8 @@ def check_well(well: Well, ends: Ends) -> list[Condition]:
     _check_regular(well, ends)
     conditions = at_least(h.mass, True, "the mass must be positive")
     conditions += at_least(h.dim - 1, False, "the dimension must be at least 1")
-    unbounded = "the potential is unbounded below, so it has no lowest level; add a confining term"
     for side in ends.far:
-        conditions += required(lambda g, s=side: never_wins_negative(s, _CONSTANT, g), unbounded)  # type: ignore[misc]
+        conditions += required(lambda g, s=side: never_wins_negative(s, _CONSTANT, g), UNBOUNDED)  # type: ignore[misc]
     # On the line −1/|x| already falls; in the plane and beyond only what is worse than −1/r².
     limit = Growth(sp.S.One, exponent=sp.Rational(999999, 10**6) if h.on_line else sp.Integer(2))
     conditions += required(lambda g: never_wins_negative(ends.origin, limit.order, g), FALLS)
@@ -93,7 +93,8 @@ def _check_regular(well: Well, ends: Ends) -> None:
                 raise SelfSimError(FALLS)
             raise SelfSimError(
                 f"the singularity at {r} = {well.origin} cuts the line in two, and the matrix "
-                "elements diverge; for one half write r, with dim=1 and l=1"
+                "elements diverge; for one half write r for the distance from it, "
+                "with dim=1 and l=1"
             )
     places = sample_points(on_line)
     for term in well.terms:
@@ -156,6 +157,6 @@ def _check_binds(well: Well) -> None:
             "the centre; add a confining or a less singular attractive term"
         )
     raise SelfSimError(
-        "the potential has no bound state: it is nowhere below its value at infinity; "
+        "the potential has no bound state: it is nowhere below what it reaches far away; "
         "check its sign, or add an attractive or confining term"
     )

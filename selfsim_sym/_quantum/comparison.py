@@ -8,6 +8,7 @@ import numpy as np
 import sympy as sp
 
 from .._errors import SelfSimError
+from .._numeric.precise import value_at
 from .problem import STARTS, Problem
 from .setting import Setting
 
@@ -87,6 +88,14 @@ def compare(setting: Setting, point: dict[sp.Symbol, Any]) -> Comparison:
     return Comparison({symbol.name: float(value) for symbol, value in point.items()}, starts)
 
 
+def _speed(problem: Problem, point: dict[sp.Symbol, Any]) -> float:
+    """|e₂ − e₁|. Near a divergence the sum overflows in doubles although there is a control."""
+    speed, branch = float(problem._size(2, 1, point)), problem._branch(1)
+    if np.isnan(speed) and not problem._why_not(2) and problem._rough(branch.control, 2, point) > 0:
+        return abs(float(value_at(branch.here(2), point, 10)))
+    return speed
+
+
 def preferred(setting: Setting, kind: Callable[[Setting, str], Kind]) -> tuple[Kind, str]:
     """The start with the smaller velocity at the typical values, and why it was taken."""
     problems, refusals = {}, []
@@ -99,9 +108,7 @@ def preferred(setting: Setting, kind: Callable[[Setting, str], Kind]) -> tuple[K
         raise refusals[0]
     if refusals:
         return problems.popitem()[1], f"the other cannot be used: {str(refusals[0]).split(';')[0]}"
-    speeds = {
-        name: float(problem._size(2, 1, setting.typical)) for name, problem in problems.items()
-    }
+    speeds = {name: _speed(problem, setting.usable) for name, problem in problems.items()}
     known = {name: speed for name, speed in speeds.items() if np.isfinite(speed)}
     if len(known) == len(speeds):
         best = min(known, key=known.__getitem__)

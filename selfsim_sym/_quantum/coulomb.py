@@ -55,5 +55,8 @@ class Coulomb(Start):
                 "the matrix elements diverge from the Coulomb start: the potential grows "
                 f"exponentially; {_OTHER_START if works else 'use eigenvalue() for its levels'}"
             )
-        message = f"the Coulomb start diverges for l = 0 in one dimension; {_OTHER_START}"
+        message = (
+            "the Coulomb start diverges for l = 0 in one dimension; take l = 1, or if the "
+            f"potential is less singular than 1/r {_OTHER_START}"
+        )
         return at_least(2 * self.index + 1, True, message) + super().requirements(ends, order)

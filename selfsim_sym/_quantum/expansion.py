@@ -60,7 +60,9 @@ class Expansion:
     def second(self) -> sp.Expr:
         """E⁽²⁾ at any u."""
         basis = self.basis
-        added = split(self.start.imitated(basis, named("E^(1)", self.first, *self.inputs)), basis.z)
+        added = split(
+            self.start.imitated(basis, named("epsilon_1", self.first, *self.inputs)), basis.z
+        )
         total = self._bilinear(self._level_sum)
         for b in basis.absorbed:
             weight = self._pieces.get(b, 0) + added.get(b, 0)

@@ -14,13 +14,15 @@ from .._memory import remembered
 from .._numeric.plan import Plan
 from .._numeric.runtime.arrays import Array
 from .._symbolic.conditions import Condition
+from .._symbolic.nodes import HERMITE
 from .._symbolic.parts import substitute, variables
-from .._symbolic.shapes import shape_of, split
+from .._symbolic.shapes import joined, shape_of, split
 from .coulomb import Coulomb
 from .expansion import Expansion
 from .first_order import best_centre, first_branch
 from .harmonic import Harmonic
 from .high_orders import POLYNOMIALS, HighOrders, exact_series, polynomial_powers
+from .other_wells import miscount
 from .setting import Setting
 from .start import Start
 from .third_order import first_order_state
@@ -61,6 +63,7 @@ class Problem(Cascade):
 
     def wkb(self) -> Formula:
         """The quasiclassical level: Eqs. 49, 73 and 83, or from the quantisation integral."""
+        self._order(1, 1)
         return self._wkb()
 
     def series(self, k: int) -> list[sp.Expr]:
@@ -103,6 +106,8 @@ class Problem(Cascade):
         return None if powers is None else HighOrders(self._start, powers, self._x)
 
     def _why_not(self, k: int) -> str | None:
+        if k and self._setting.only_series:
+            return self._setting.only_series
         if k <= 2:
             return None
         if self._high_orders is not None:
@@ -176,6 +181,29 @@ class Problem(Cascade):
             Condition(energy, unbound),
         ]
         return self._formula("e_WKB", energy, "the quasiclassical level", conditions, None)
+
+    def _error(self, k: int, point: dict[sp.Symbol, Any]) -> Array:
+        error, start, well = super()._error(k, point), self._start, self._setting.well
+        if well.only_rises:
+            return error
+        basis, branch, on_line = self._expansion.basis, self._branch(1), well.hamiltonian.on_line
+        z = sp.sqrt(start.level) if basis.a == HERMITE else 2 * basis.n + basis.a + 1
+        size = substitute(basis.position, {basis.z: z, start.centre: sp.S.Zero})
+        states = [start.mass, branch.at_point(size), self._first_centre]
+        barrier = 0 if on_line else start.index**2 / (2 * start.mass * well.r**2)
+        kernel = self._kernel(Plan(joined(well.terms) + barrier, (*self._arguments, well.r)))
+
+        def at_one_point(
+            e: float, mass: float, size: float, centre: float, *values: float
+        ) -> float:
+            arrays, middle = list(map(np.asarray, values)), centre if on_line else None
+            return miscount(lambda x: kernel.compute([*arrays, x])[0], e, mass, size, middle)
+
+        # e₁, because e₂ may be far too low just where this matters.
+        numbers = [self._rough(x, 1, point) for x in (self._value(1, 1), *states)]
+        numbers += [np.asarray(point[symbol], float) for symbol in self._arguments]
+        with np.errstate(all="ignore"):
+            return np.maximum(error, np.vectorize(at_one_point, otypes=[float])(*numbers))
 
     def _size(self, j: int, control: int, point: dict[sp.Symbol, Any]) -> Array:
         if (j, control) != (3, 1):

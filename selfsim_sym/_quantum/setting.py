@@ -12,9 +12,9 @@ from .._hamiltonian import Hamiltonian
 from .._limits import MAX_DEGREE
 from .._numeric.precise import value_at
 from .._symbolic.conditions import Condition
-from .._symbolic.shapes import split
+from .._symbolic.shapes import shape_of, split
 from .._values import by_name, checked_value
-from .admissible import Ends, check_well, ends_of
+from .admissible import UNBOUNDED, Ends, check_well, ends_of
 from .start import Start
 from .well import Well, take_apart
 
@@ -36,6 +36,10 @@ class Setting:
     open_levels: list[sp.Symbol]
     coupling: sp.Symbol | None
     u: sp.Symbol
+    #: The typical values, with l raised as far as a singular potential needs.
+    usable: dict[sp.Symbol, sp.Expr]
+    #: Why the potential has a perturbation series but no levels, if so.
+    only_series: str | None
 
     def lines(self) -> list[str]:
         """The Hamiltonian as it was read, in plain text."""
@@ -67,6 +71,8 @@ def read_setting(
             raise SelfSimError("there is no l on the line; leave it out, or write r for a radius")
         l = sp.S.Zero
     well = take_apart(h)
+    if coupling is not None and well.origin.free_symbols:
+        well = take_apart(h, may_shift=False)
     ends = ends_of(well)
     levels = [level for level in (n, l) if level.is_Symbol]
     arguments = (*h.parameters, *levels)
@@ -77,10 +83,11 @@ def read_setting(
     }
     typical |= dict.fromkeys(levels, sp.S.Zero) | given
     u = sp.Symbol(unused_name("u", (symbol.name for symbol in arguments)), positive=True)
+    usable = dict(typical)
     if l == L and L not in given:
-        typical[L] = _lowest_l(Start(well, n, L, u), ends, typical)
+        usable[L] = _lowest_l(Start(well, n, L, u), ends, typical)
     open_levels = [] if given.keys() & set(levels) else levels
-    requirements = check_well(well, ends)
+    requirements, only_series = _requirements(well, ends, has_coupling=coupling is not None)
     return Setting(
         well,
         ends,
@@ -92,11 +99,25 @@ def read_setting(
         open_levels,
         _coupling(coupling, well),
         u,
+        usable,
+        only_series,
     )
 
 
+def _requirements(well: Well, ends: Ends, has_coupling: bool) -> tuple[list[Condition], str | None]:
+    """x²/2 + g·x³ has no level, but with g named as the coupling its series can be asked for."""
+    try:
+        return check_well(well, ends), None
+    except SelfSimError as refusal:
+        shapes = [shape_of(term, well.r) for term in well.terms]
+        is_polynomial = all(s.is_power and s.power.is_Integer and s.power >= -1 for s in shapes)
+        if has_coupling and is_polynomial and len(shapes) > 1 and str(refusal) == UNBOUNDED:
+            return [], f"{UNBOUNDED}, or ask only for its series()"
+        raise
+
+
 def _lowest_l(start: Start, ends: Ends, typical: dict[sp.Symbol, sp.Expr]) -> sp.Expr:
-    """A singular potential has results only from some l up, and then that l is typical."""
+    """A singular potential has results only from some l up."""
     tests = [condition.test for condition in start.requirements(ends, 2)]
     for l in map(sp.Integer, range(MAX_DEGREE)):
         if all(value_at(test, typical | {L: l}) for test in tests):

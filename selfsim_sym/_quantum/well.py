@@ -10,6 +10,7 @@ from sympy.simplify.fu import TR8
 
 from .._hamiltonian import Hamiltonian
 from .._numeric.precise import value_at
+from .._symbolic.derivative import derivative
 from .._symbolic.exponents import with_safe_exponents
 from .._symbolic.parts import opaque
 from .._symbolic.shapes import Terms, joined, monomial, shape_of, split
@@ -39,6 +40,13 @@ class Well:
         return generic_values(self.hamiltonian.parameters)
 
     @cached_property
+    def only_rises(self) -> bool:
+        """Whether every term plainly rises away from the origin, so that there is one well."""
+        radius = sp.Dummy(positive=True)
+        slopes = split(derivative(joined(self.terms).xreplace({self.r: radius}), radius), radius)
+        return self.is_even and all((c * term).is_nonnegative for term, c in slopes.items())
+
+    @cached_property
     def lengths(self) -> list[sp.Expr]:
         """The distances at which a term other than a power changes its character."""
         found = []
@@ -51,21 +59,24 @@ class Well:
         return list(dict.fromkeys(found))
 
 
-def take_apart(hamiltonian: Hamiltonian) -> Well:
+def take_apart(hamiltonian: Hamiltonian, may_shift: bool = True) -> Well:
     r, zero = hamiltonian.coordinate, sp.S.Zero
     values = generic_values(hamiltonian.parameters)
     potential = with_safe_exponents(hamiltonian.potential)
     if not hamiltonian.on_line:
         terms = _regular(_terms(potential, r), r, values)
-        return Well(hamiltonian, terms, terms.pop(r**-2, zero), zero, True)
+        # Behind a harder core an attractive c/r² is harmless, but not as a barrier of its own.
+        powers = (growth_at_origin(term, c, r, values).power for term, c in terms.items())
+        has_core = terms.get(r**-2, zero).is_negative and any((p + 2).is_negative for p in powers)
+        return Well(hamiltonian, terms, zero if has_core else terms.pop(r**-2, zero), zero, True)
     terms = _terms(potential, r)
     if _is_even(potential, r, values):
         return Well(hamiltonian, _regular(terms, r, values), zero, zero, True)
-    centres = _centres(terms, r)
+    centres = _centres(terms, r) if may_shift else []
     for centre in centres:
         moved = _moved(potential, r, centre)
         # A shifted single well keeps its own centre; a shifted double well has to choose one.
-        if _is_even(moved, r, values) and _only_rises(moved, r, values):
+        if _is_even(moved, r, values) and _seems_to_rise(moved, r, values):
             return Well(hamiltonian, _without_odd_powers(_terms(moved, r), r), zero, centre, True)
     if len(centres) == 1 and not potential.is_polynomial(r):
         return Well(
@@ -133,7 +144,7 @@ def _is_even(potential: sp.Expr, r: sp.Symbol, values: Values) -> bool:
     return all(value_at(difference, values | {r: place}, 8).is_zero() for place in places)
 
 
-def _only_rises(potential: sp.Expr, r: sp.Symbol, values: Values) -> bool:
+def _seems_to_rise(potential: sp.Expr, r: sp.Symbol, values: Values) -> bool:
     heights = Sampler(potential, r)(sample_points(False), values)
     heights = heights[np.abs(heights) < 1e150]
     return bool(np.all(np.diff(heights) >= -1e-9 * (1 + np.abs(heights[1:]))))

@@ -3,10 +3,9 @@
 import sympy as sp
 
 from .._cascade.control import balance_points
-from .._symbolic.derivative import derivative
 from .._symbolic.nodes import Area, Closed, GammaRatio, Root
 from .._symbolic.parts import exists, named, opaque, substitute
-from .._symbolic.shapes import joined, shape_of, split
+from .._symbolic.shapes import joined, shape_of
 from .harmonic import Harmonic
 
 _FAR = sp.Integer(10) ** 30
@@ -72,15 +71,11 @@ class _Quantisation:
             return self.energy_at(n + sp.S.Half)
         single = self.energy_at((n + sp.S.Half) / 2)
         top = self.potential.xreplace({self.r: sp.S.Zero})
-        if not top.is_finite or self.only_rises():
+        if not top.is_finite or self.start.well.only_rises:
             return single
         # Below the barrier of a double well each half holds the levels in pairs.
         paired = named("E_pair", self.energy_at(sp.floor(n / 2) + sp.S.Half))
         return sp.Piecewise((paired, opaque(paired - top) < 0), (named("E_1", single), True))
-
-    def only_rises(self) -> bool:
-        slopes = split(derivative(self.potential, self.r), self.r)
-        return all((c * term).is_nonnegative for term, c in slopes.items())
 
     def energy_at(self, phase: sp.Expr) -> sp.Expr:
         """The energy at which the action is π·phase."""

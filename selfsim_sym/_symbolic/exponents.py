@@ -57,6 +57,15 @@ def as_exponent(number: sp.Expr) -> sp.Expr:
     return sp.sign(number) * LongFraction(abs(number))
 
 
+def readable_power(base: sp.Expr, exponent: sp.Expr) -> sp.Expr:
+    """base^exponent, in which a long numeric factor is not multiplied out under the root."""
+    factor, rest = base.as_coeff_Mul(rational=True)
+    is_root = exponent.is_Rational and not exponent.is_Integer and abs(exponent.p) > 2
+    if is_root and factor > 0 and max(factor.p, factor.q) ** abs(exponent.p) > 10**12:
+        return (LongFraction(factor) * rest) ** exponent
+    return base**exponent
+
+
 def with_safe_exponents(expr: sp.Expr) -> sp.Expr:
     """`as_exponent` for every power in `expr`."""
     return expr.xreplace(

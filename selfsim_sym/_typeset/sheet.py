@@ -230,6 +230,10 @@ class Sheet:
 
     def _equation(self, equation: sp.Eq) -> Equation:
         with self._printer.apart():
+            # Named first, so that a variable has one letter on both sides and in every scope.
+            for symbol in sp.ordered(equation.atoms(sp.Dummy) & equation.free_symbols):
+                if not isinstance(symbol, Label):
+                    self.box(symbol)
             return Equation(self.box(equation.lhs), self.box(equation.rhs))
 
 
