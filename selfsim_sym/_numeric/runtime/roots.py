@@ -109,7 +109,7 @@ def _zeros(
         rows = np.concatenate([rows, dip_rows[crossed], dip_rows[crossed]])
 
     wanted = brackets[2] < 0 if rising else np.full(rows.shape, True)
-    zeros = _refined(f, captured, rows[wanted], brackets[:, wanted])
+    zeros = _refined(f, captured, rows[wanted], brackets[:, wanted], bool(np.all(grid >= 0)))
     return rows[wanted][np.isfinite(zeros)], zeros[np.isfinite(zeros)]
 
 
@@ -132,7 +132,9 @@ def _bottom(
     return x, at_x
 
 
-def _refined(f: Callback, captured: list[Array], rows: Array, brackets: Array) -> Array:
+def _refined(
+    f: Callback, captured: list[Array], rows: Array, brackets: Array, positive: bool
+) -> Array:
     """Chandrupatla's method on each bracket (a, b, f(a), f(b)); NaN where it holds a pole."""
     a, b, fa, fb = brackets
     zeros, going = np.full(rows.shape, np.nan), np.arange(len(rows))
@@ -152,7 +154,11 @@ def _refined(f: Callback, captured: list[Array], rows: Array, brackets: Array) -
         nearer = np.abs(fa) < np.abs(fb)
         best, residual = np.where(nearer, a, b), np.abs(np.where(nearer, fa, fb))
         least = (3e-16 * np.abs(best) + floor[going]) / np.abs(b - a)
-        done = (least > 0.5) | (residual == 0)
+        width = np.abs(b - a) / np.abs(best)
+        # Each step may cost a quadrature, so neither its noise nor a jump is bisected to the end.
+        noisy = (width < 1e-9) & (np.abs(fa) > np.abs(fc)) & (residual < 1e-9 * bound[going])
+        jumps = positive & (width < 1e-5) & (residual > 0.05 * bound[going])
+        done = (least > 0.5) | (residual == 0) | noisy | jumps
         zeros[going] = np.where(done & (residual < 1e-4 * bound[going]), best, np.nan)
 
         xi, phi = (a - b) / (c - b), (fa - fb) / (fc - fb)
