@@ -13,7 +13,7 @@ import pytest
 import sympy as sp
 
 from selfsim_sym import SelfSimError, cascade, derive
-from selfsim_sym._numeric.runtime import quadrature
+from selfsim_sym._numeric.runtime import quadrature, roots
 
 COUPLINGS = [0, 1e-14, 1e-5, 1 / (9 * 3**0.5), 0.3, 1e7, 1e40]
 LOW, HIGH = [(0, 0), (3, 2)], [(0, 0), (3, 2), (1000, 0), (0, 1000), (1000, 1000)]
@@ -170,6 +170,17 @@ def test_work_for_a_level_is_done_once(monkeypatch):
     monkeypatch.setattr(quadrature, "_by_level", counting)
     kernel(np.linspace(1, 2, 100_000), 1.5, np.arange(100_000) % 3 * 2, 1)
     assert counts == [3]
+
+
+def test_formulas_share_a_root_only_at_the_same_values(monkeypatch):
+    d, solved = derive("-a*exp(-b*r)/(1 + r)", trial="harmonic", n=0, l=0), []
+    first, second, original = d.optimized(1).kernel(), d.optimized(2).kernel(), roots.root
+    monkeypatch.setattr(roots, "root", lambda *given: solved.append(1) or original(*given))
+    values = first(37, 0.25), second(37, 0.25)
+    assert len(solved) == 1
+    assert first(38, 0.25) < values[0] < first(37, 0.26) and len(solved) == 3
+    many = second(np.full(3000, 37.0), 0.25)  # too many points to be remembered
+    np.testing.assert_allclose(many, values[1], 1e-11)
 
 
 def test_memory_stays_near_that_of_the_data(oscillator):

@@ -6,8 +6,9 @@ from math import gcd
 import numpy as np
 from flint import acb_poly, arb, arb_poly, ctx, fmpq, fmpz_poly
 
+from . import known_roots
 from .balls import NAN, Ball, Polynomial, tolerance, widened
-from .runtime import flows, roots
+from .runtime import flows
 
 Callback = Callable[..., Ball]
 # What this many bits cannot tell apart is taken to be equal.
@@ -25,7 +26,7 @@ def root(
     """The root is chosen in doubles, by the callbacks' NumPy twins, and then refined."""
     twins, sizes = (equation.twin, merit.twin), _doubles(scales)  # type: ignore[attr-defined]
     with np.errstate(all="ignore"):
-        guess = float(roots.root(*twins, _doubles(captured), sizes, positive, rising))
+        guess = float(known_roots.root(*twins, _doubles(captured), sizes, positive, rising))
     if not np.isfinite(guess):
         return NAN
     sizes = [abs(size) for size in sizes if np.isfinite(size) and size]

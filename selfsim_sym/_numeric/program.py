@@ -22,10 +22,11 @@ from .._symbolic.nodes import (
     Root,
     Table,
 )
-from .._symbolic.parts import Part, is_small, variables
+from .._symbolic.parts import Part, holds, is_small, variables
 
 Step = tuple[sp.Symbol, "sp.Basic | Call"]
 _UNNAMED = "w"
+_POINT = 1  # the depth of the scope of a point; that of a level is 0
 # Longer sums would pass the limits of Fortran's statements and of Python's compiler.
 _MOST_OPERANDS = 32
 
@@ -38,6 +39,8 @@ class Routine:
     inputs: list[sp.Symbol]
     steps: list[Step]
     results: list[sp.Basic]
+    #: For the equation of a costly root: its node, and what each captured input stands for.
+    origin: tuple[Root, list[sp.Basic]] | None = None
 
 
 @dataclass
@@ -193,6 +196,10 @@ class _Lowering:
         captured = list(dict.fromkeys(s for need in needs for s in need if s not in own))
         for routine in routines.values():
             routine.inputs += captured
+        # Inside another node, a root never meets the same values twice.
+        if isinstance(node, Root) and self.depth(node) <= _POINT and holds(node, Mean, Area):
+            meaning = {s: x for scope in outer for x, s in (scope.known | scope.own).items()}
+            routines[node.equation].origin = node, [meaning[symbol] for symbol in captured]
         return Call(helper, [routines[body] for body in bodies], captured, lowered)
 
     def callback(self, helper: str, variable: sp.Symbol, body: sp.Expr) -> Routine:

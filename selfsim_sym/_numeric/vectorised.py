@@ -11,6 +11,7 @@ import sympy as sp
 
 from .._symbolic.nodes import Node, Table
 from .._symbolic.parts import holds, inline
+from . import known_roots
 from .balls import working_precision
 from .printer import StepPrinter, identifiers
 from .program import Program
@@ -21,7 +22,7 @@ _HELPERS = {
     "mean": quadrature.mean,
     "level_sum": quadrature.level_sum,
     "area": quadrature.area,
-    "root": roots.root,
+    "root": known_roots.root,
     "best_index": roots.best_index,
     "flow": flows.flow,
     "Entry": tables.entry,
@@ -82,6 +83,7 @@ def lambdified(
             use_imps=False,
             docstring_limit=0,
         )
+        functions[routine.name].origin = routine.origin  # type: ignore[attr-defined]
     return functions
 
 
