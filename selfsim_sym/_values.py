@@ -141,7 +141,9 @@ def checked_value(symbol: sp.Symbol, value: Any) -> sp.Expr:
     number = exact_number(value, symbol.name)
     if demand := _unmet_demand(symbol, number):
         shown = value if isinstance(value, str | float) else number
-        raise SelfSimError(f"{symbol.name} must {demand}, got {one_line(str(shown))}")
+        is_sign = symbol.is_positive and not symbol.is_integer and number.is_negative
+        way_out = "; where a minus sign is meant, put it in the expression" if is_sign else ""
+        raise SelfSimError(f"{symbol.name} must {demand}, got {one_line(str(shown))}{way_out}")
     return number
 
 

@@ -151,6 +151,11 @@ def _check_binds(well: Well) -> None:
         threshold = outside.min()
         if np.fmin.reduce(inside) < threshold - 1e-2 * ripple - 1e-12 * min(abs(threshold), 1e300):
             return
+    if ripple > 1e-6 * np.abs(outside).max():
+        raise SelfSimError(
+            "the potential is periodic far away, so it has bands and no bound state below them; "
+            "add a confining term, or expand one of its wells in powers"
+        )
     if well.barrier.is_negative:
         raise SelfSimError(
             "-c/r^2 has no bound state if it is weak, and if it is strong the particle falls to "

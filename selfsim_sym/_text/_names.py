@@ -9,8 +9,11 @@ FONT = r"\\(?:math(?:rm|it|bf|sf|normal|cal)|text(?:rm|it|normal)?|operatorname\
 FONT_SWITCH = r"\\(?:rm|it|bf)(?![A-Za-z])"
 _WORD = r"[A-Za-z][A-Za-z0-9]*"
 _WRAPPED_WORD = re.compile(
-    rf"(?:{FONT}\s*\{{|\{{\s*{FONT_SWITCH})\s*({_WORD})\s*\}}|\\hat\s*\{{\s*([xr])\s*\}}"
+    rf"(?:{FONT}\s*\{{|\{{\s*{FONT_SWITCH})\s*({_WORD})\s*\}}"
+    r"|\\hat(?:\s*\{\s*([xr])\s*\}|\s+([xr]))"
 )
+_ACCENT = re.compile(r"\\(?:(?:wide)?(tilde)|bar|overline)(?![A-Za-z])\s*(\{\s*)?")
+_CLOSING_BRACE = re.compile(r"\s*\}")
 _PLAIN_WORD = re.compile(_WORD)
 _COMMAND = re.compile(r"\\([A-Za-z]+)")
 _MATHEMATICA_LETTER = re.compile(r"\\\[(Capital|Curly)?([A-Za-z]+)\]")
@@ -54,10 +57,23 @@ def plain_word(text: str, start: int) -> str:
     return match[0] if match else ""
 
 
+def _accented_letter(text: str, accent: re.Match[str]) -> tuple[str, int] | None:
+    """gtilde for \\tilde g, and where it ends."""
+    start = accent.end()
+    letter, end = _special_letter(text, start) or (plain_word(text, start)[:1], start + 1)
+    if accent[2]:
+        if not (closing := _CLOSING_BRACE.match(text, end)):
+            return None
+        end = closing.end()
+    return (letter + (accent[1] or "bar"), end) if letter else None
+
+
 def marked_stem(text: str, start: int) -> tuple[str, int] | None:
-    """A Greek letter with its digits, or a word in \\mathrm{}, and where it ends."""
+    """A Greek letter with its digits, an accented one or a word in \\mathrm{}, and its end."""
     if match := _WRAPPED_WORD.match(text, start):
-        return match[1] or match[2], match.end()
+        return match[1] or match[2] or match[3], match.end()
+    if match := _ACCENT.match(text, start):
+        return _accented_letter(text, match)
     if (found := _special_letter(text, start)) is None:
         return None
     letter, end = found

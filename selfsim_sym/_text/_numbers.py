@@ -19,6 +19,7 @@ _REST = (
 _WITHOUT_COMMA = re.compile(rf"(?=\.?[0-9])(?P<whole>[0-9]*)(?:(?P<point>{_POINT}){_REST}")
 _WITH_COMMA = re.compile(rf"(?=\.?[0-9])(?P<whole>[0-9]*)(?:(?P<point>{_POINT}|,(?=[0-9])){_REST}")
 _TORN_EXPONENT = re.compile(r"\s*[eE]\s*([-+])\s*([0-9]{1,3})")
+_IMAGINARY_UNIT = re.compile(r"j(?!\w)")
 
 
 def scan_number(
@@ -35,6 +36,13 @@ def scan_number(
         number, (sign, digits) = match[0][:20], torn.groups()
         readings = f"{number}e{sign}{digits}", f"{number}*e {sign} {digits}"
         raise source.ambiguity(start, torn.end(), *readings)
+    if _IMAGINARY_UNIT.match(text, match.end()):
+        number = match[0][:20]
+        raise source.error(
+            f"{number}j is imaginary in Python, and a potential must be real; "
+            f"write {number}*j if j is a parameter",
+            start,
+        )
     if len(power) > 6 or max(len(whole + tail), abs(int(power))) > MAX_NUMBER_DIGITS:
         raise source.error(TOO_LARGE, start)
     if match[0].isdigit() and re.match("!(?![!=])", text[match.end() :]):
