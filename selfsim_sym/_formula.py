@@ -2,7 +2,7 @@
 
 import math
 import warnings
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import replace
 from functools import cached_property
 from typing import Any
@@ -21,7 +21,7 @@ from ._symbolic.derivative import derivative
 from ._symbolic.explicit import plain
 from ._symbolic.exponents import as_exponent
 from ._symbolic.parts import Part, opaque, substitute, variables, walk
-from ._typeset import formula_latex, formula_text
+from ._typeset import Heading, formula_latex, formula_text, plain_lines
 from ._values import by_name, checked_value, require_all
 
 
@@ -31,7 +31,7 @@ class Formula:
     Formulas come from `derive`, `cascade` and `resum`. They are immutable, and they pickle.
     """
 
-    def __init__(self, name: str, plan: Plan, heading: Sequence[str] = ()) -> None:
+    def __init__(self, name: str, plan: Plan, heading: Heading = ()) -> None:
         self.name = name
         self._plan = plan
         self._heading = tuple(heading)
@@ -116,7 +116,7 @@ class Formula:
 
     def code(self, language: str, name: str = "energy") -> str:
         """One self-contained source file in "python", "c" or "fortran"."""
-        return source_code(language, name, self._plan, self._heading)
+        return source_code(language, name, self._plan, plain_lines(self._heading))
 
     def __str__(self) -> str:
         return formula_text(self.name, self._plan)

@@ -21,4 +21,4 @@ class ReportedCascade(Cascade):
         return self.report().text()
 
     def __repr__(self) -> str:
-        return f"<{type(self).__name__.lstrip('_')}: {'; '.join(self._heading())}>"
+        return f"<{type(self).__name__.lstrip('_')}: {'; '.join(self._plain_heading())}>"

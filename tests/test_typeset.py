@@ -2,6 +2,7 @@
 
 import ast
 import operator
+import pickle
 import re
 import shutil
 import subprocess
@@ -226,6 +227,19 @@ def test_latex_of_the_quartic_oscillator():
     assert r"Where $e_{1}$ lies outside the range of $\varphi$" in latex
     assert not re.search(r"\\(intertext|allowdisplaybreaks|documentclass)", latex)
     assert derived("g*x^4").ultralocal_multiplier(2).latex().count(r"\bar{m}_{2} &=") == 1
+
+
+def test_a_document_opens_with_the_hamiltonian_as_mathematics():
+    formula = pickle.loads(pickle.dumps(derived("x^2/2 + g*x^4").optimized(2).subs(g=2)))
+    assert r"V(x) &= \frac{x^{2}}{2} + g x^{4}" in formula.latex(standalone=True)
+    assert "V(x)" not in formula.latex()
+
+
+def test_a_prime_follows_the_renaming_of_its_function():
+    text = derive("sqrt(1 + x^2) + x/3", n=0).report().text()
+    primed = set(re.findall(r"(\w+)'\(", text))
+    assert "ctilde" in primed
+    assert all(re.search(rf"^ *{name}\(u\) (=|is)", text, re.MULTILINE) for name in primed)
 
 
 def test_a_function_is_defined_once_and_a_root_is_described():

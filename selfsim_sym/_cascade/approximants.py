@@ -15,6 +15,7 @@ from .._symbolic.conditions import Condition
 from .._symbolic.derivative import derivative
 from .._symbolic.parts import exists, named, opaque, substitute, variables
 from .._text import read_expression
+from .._typeset import Heading, plain_lines
 from .._values import checked_value
 from .branch import Branch
 from .evolution import flow_end, linear_flow_end
@@ -114,9 +115,12 @@ class Approximants:
         """Why term k is not to be had, if it is not."""
         raise NotImplementedError
 
-    def _heading(self) -> list[str]:
-        """The problem, in a few lines of plain text."""
+    def _heading(self) -> Heading:
+        """The problem, in a few lines."""
         raise NotImplementedError
+
+    def _plain_heading(self) -> list[str]:
+        return plain_lines(self._heading())
 
     def _requirements(self, k: int) -> list[Condition]:
         return []

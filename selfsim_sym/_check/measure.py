@@ -42,7 +42,7 @@ def measure(problem: Problem, values: dict[str, Any], order: Any, tau: Any) -> F
         estimates = grid.optional(partial(problem._error, order))
         multipliers = grid.multipliers(order)
     return Findings(
-        heading=problem._heading(),
+        heading=problem._plain_heading(),
         order=order,
         tau=None if time is None else float(time),
         axes=plain_axes,

@@ -69,7 +69,7 @@ def _derivation(options: Namespace, at: dict[str, Any]) -> Derivation:
         derivation = _start_for_order(derivation, options.order)
     shown_anyway = getattr(options, "format", None) != "csv" and not getattr(options, "snippet", 0)
     if options.output is not None or not shown_anyway:
-        print(*derivation._heading(), sep="\n", file=sys.stderr)
+        print(*derivation._plain_heading(), sep="\n", file=sys.stderr)
     return derivation
 
 

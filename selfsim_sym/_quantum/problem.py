@@ -17,6 +17,7 @@ from .._symbolic.conditions import Condition
 from .._symbolic.nodes import HERMITE
 from .._symbolic.parts import substitute, variables
 from .._symbolic.shapes import joined, shape_of, split
+from .._typeset import Heading
 from .coulomb import Coulomb
 from .expansion import Expansion
 from .first_order import best_centre, first_branch
@@ -25,6 +26,7 @@ from .high_orders import POLYNOMIALS, HighOrders, exact_series, polynomial_power
 from .other_wells import miscount
 from .setting import Setting
 from .start import Start
+from .statement import Statement
 from .third_order import first_order_state
 from .wkb import wkb_energy
 
@@ -165,10 +167,14 @@ class Problem(Cascade):
         ]  # fmt: skip
         return next((symbol for symbol in candidates if symbol.is_positive), None)
 
-    def _heading(self) -> list[str]:
+    @property
+    def _statement(self) -> Statement:
+        return Statement(self._setting.well.hamiltonian, self._setting.n, self._setting.l)
+
+    def _heading(self) -> Heading:
         coupling = self._setting.coupling
         variable = "the overall strength of V" if coupling is None else coupling.name
-        return [*self._setting.lines(), f"{self.trial} start; the cascade runs in {variable}"]
+        return [self._statement, f"{self.trial} start; the cascade runs in {variable}"]
 
     @remembered
     def _wkb(self) -> Formula:

@@ -41,26 +41,6 @@ class Setting:
     #: Why the potential has a perturbation series but no levels, if so.
     only_series: str | None
 
-    def lines(self) -> list[str]:
-        """The Hamiltonian as it was read, in plain text."""
-        h = self.well.hamiltonian
-        r = h.coordinate.name
-        kinetic = f"d^2/d{r}^2" if h.on_line else "Laplacian"
-        space = "on the whole line" if h.on_line else f"radial, dim = {_plain(h.dim)}"
-        fixed = [
-            f"{s} = {v}"
-            for s, v in ((N, self.n), (L, self.l))
-            if v != s and (s == N or not h.on_line)
-        ]
-        return [
-            f"H = -{kinetic}/(2 mass) + V({r}),  V({r}) = {_plain(h.potential)}",
-            ", ".join([space, f"mass = {_plain(h.mass)}", *fixed]),
-        ]
-
-
-def _plain(expr: sp.Expr) -> str:
-    return sp.sstr(expr).replace("**", "^").replace("log(", "ln(").replace("Abs(", "abs(")
-
 
 def read_setting(
     h: Hamiltonian, n: Any, l: Any, coupling: Any, at: Mapping[Any, Any] | None

@@ -1,56 +1,21 @@
 """The first sections of a report: the problem, the start and the terms."""
 
-from dataclasses import replace
-
 import sympy as sp
 
 from .._cascade.base import Cascade
 from .._quantum.problem import Problem
-from .._quantum.setting import L, N
 from .._symbolic.parts import Part, substitute
-from .._typeset import Sheet, boxes
+from .._typeset import Sheet
 
 
 def write_opening(sheet: Sheet, problem: Cascade, order: int) -> None:
     if isinstance(problem, Problem):
-        _hamiltonian(sheet, problem)
+        sheet.heading("Hamiltonian")
+        problem._statement.write(sheet)
         _start(sheet, problem)
         _energies(sheet, problem, order)
     else:
         _sums(sheet, problem, order)
-
-
-def _hamiltonian(sheet: Sheet, problem: Problem) -> None:
-    setting = problem._setting
-    h = setting.well.hamiltonian
-    sheet.heading("Hamiltonian")
-    r = sheet.box(h.coordinate)
-    if h.on_line:
-        curvature = boxes.second_derivative(r)
-    else:
-        curvature = boxes.atom("Laplacian", r"\nabla^2", 13)
-    kinetic = curvature
-    if 2 * h.mass != 1:
-        above, below = (
-            boxes.bracketed(box, boxes.Binding.POWER) for box in (curvature, sheet.box(2 * h.mass))
-        )
-        kinetic = boxes.product([sheet.box(1 / (2 * h.mass)), curvature])
-        kinetic = replace(kinetic, text=f"{above.text}/{below.text}")
-    potential = Part("V", h.potential, [h.coordinate])
-    right = boxes.total([(True, kinetic), (False, boxes.call(sheet.name("V"), [r]))])
-    sheet.display(sheet.name("H"), right)
-    sheet.equations(potential)
-    if h.on_line:
-        sheet.say("on the whole line, for the level with {} nodes.", _level(N, setting.n))
-    else:
-        sheet.say(
-            "in {} dimensions, for the level with {} radial nodes and angular momentum {}.",
-            *(h.dim, _level(N, setting.n), _level(L, setting.l)),
-        )
-
-
-def _level(symbol: sp.Symbol, value: sp.Expr) -> sp.Basic:
-    return symbol if value == symbol else sp.Eq(symbol, value, evaluate=False)
 
 
 def _start(sheet: Sheet, problem: Problem) -> None:
@@ -99,7 +64,7 @@ def _energies(sheet: Sheet, problem: Problem, order: int) -> None:
 def _sums(sheet: Sheet, problem: Cascade, order: int) -> None:
     sheet.heading("Terms")
     if hasattr(problem, "series"):
-        sheet.quote("; ".join(problem._heading()) + ".")
+        sheet.quote("; ".join(problem._plain_heading()) + ".")
     sheet.say("With the variable {} and the control {}, the first sums are", problem._x, problem._u)
     formulas = map(problem.perturbative, range(min(order, 2) + 1))
     sheet.equations(*(Part(f.name, f._plan.expr, [problem._u]) for f in formulas))

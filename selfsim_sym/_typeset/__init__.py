@@ -4,17 +4,17 @@ A tree becomes labels with definitions (`definitions`), those become boxes in bo
 (`printer`, `statements`), and a `Sheet` puts these in order and breaks their lines (`blocks`).
 """
 
-from collections.abc import Sequence
-
 from .._numeric.plan import Plan
 from .._symbolic.parts import Part
 from . import boxes
 from .blocks import latex_document
 from .escape import ascii_text, latex_text
+from .heading import Heading, headed_sheet, plain_lines
 from .names import latex_name
 from .sheet import Sheet
 
 __all__ = [
+    "Heading",
     "Sheet",
     "ascii_text",
     "boxes",
@@ -24,21 +24,18 @@ __all__ = [
     "latex_document",
     "latex_name",
     "latex_text",
+    "plain_lines",
 ]
 
 
-def formula_sheet(name: str, plan: Plan, heading: Sequence[str] = ()) -> Sheet:
-    sheet = Sheet(plan.arguments)
-    for line in heading:
-        sheet.verbatim(line)
+def formula_sheet(name: str, plan: Plan, heading: Heading = ()) -> Sheet:
+    sheet = headed_sheet(plan.arguments, heading)
     sheet.equations(Part(name, plan.expr))
     sheet.cautions(plan.cautions)
     return sheet
 
 
-def formula_latex(
-    name: str, plan: Plan, standalone: bool = False, heading: Sequence[str] = ()
-) -> str:
+def formula_latex(name: str, plan: Plan, standalone: bool = False, heading: Heading = ()) -> str:
     """Displays that need only amsmath, or a whole document, which `heading` opens."""
     return formula_sheet(name, plan, heading if standalone else ()).latex(standalone)
 

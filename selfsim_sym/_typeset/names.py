@@ -154,6 +154,7 @@ class Names:
         name = next(filter(self.is_free, (before + other + after for other in _variants(base))))
         self._taken |= _forms(name_box(name))
         self._first.setdefault(wanted, name)
+        self._first.setdefault(name, name)  # a derivative may ask for its base by either name
         return name
 
     def expected(self, wanted: str) -> str:

@@ -70,10 +70,6 @@ class Sheet:
         """A message that may hold anything, such as the names of parameters."""
         self._blocks.append(Sentence(tuple(marked_up(text)), opens))
 
-    def verbatim(self, line: str) -> None:
-        """A line of plain text, such as a Hamiltonian as it was read."""
-        self._blocks.append(Sentence((line,), True))
-
     def cautions(self, conditions: Iterable[Condition]) -> None:
         """A caution's message says "A, so B", which holds only at some values."""
         for condition in conditions:
