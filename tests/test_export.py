@@ -179,6 +179,13 @@ def test_close_to_the_trial_problem(language, tmp_path):
     assert_agreement(language, cases, tmp_path)
 
 
+@in_each_language
+def test_a_sharp_edge(language, tmp_path):
+    """The control equation integrates over a peak as narrow as the edge."""
+    formula = derived("r^2/2 - 1/(1 + exp((r - 1)/a))", trial="harmonic", n=0, l=0).optimized(1)
+    assert_agreement(language, {formula: [(1e-4,)]}, tmp_path)
+
+
 @cache
 def other_methods():
     d = derived(OSCILLATOR)

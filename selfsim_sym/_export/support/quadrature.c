@@ -98,6 +98,8 @@ static void add_piece(callback *f, const double *captured, const panel *p, doubl
     at_nodes(p->psi, p->terms, centre, share, psi);
     sample_piece(f, captured, 0, p, centre, share, values);
     m = piece_moments(values, psi, share * p->half);
+    /* A narrow peak is larger than the first nodes made it seem. */
+    sum->allowed[0] = fmax(sum->allowed[0], roughness * fabs(m.value));
     if (m.error > sum->allowed[0] && may_halve(sum, depth)) {
         add_piece(f, captured, p, centre - share / 2, depth + 1, sum);
         add_piece(f, captured, p, centre + share / 2, depth + 1, sum);

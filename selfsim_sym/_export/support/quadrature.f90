@@ -87,6 +87,8 @@ pure recursive subroutine add_piece(f, captured, p, centre, depth, t)
   rho = abs(share*p%half)*at_nodes(p%psi(:p%terms), y)**2
   rho_f = rho*sample_piece(f, captured, p, y)
   error = unresolved(rho_f)
+  ! A narrow peak is larger than the first nodes made it seem.
+  t%allowed(1) = max(t%allowed(1), roughness*abs(over_nodes(rho_f)))
   if (error > t%allowed(1)) then
     call count_halving(t, depth)
     if (is_nan(t%total)) return
