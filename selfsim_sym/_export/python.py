@@ -4,7 +4,7 @@ import keyword
 import math
 import sys
 import unicodedata
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Sequence
 
 import sympy as sp
 
@@ -18,20 +18,14 @@ from .draft import Draft
 from .layout import broken
 from .lowering import values_in
 from .names import argument_names, name_in_use, require_plain
-from .tables import Tables, Tabulated
+from .printer import ExportPrinter
+from .tables import Tabulated
 
 _INDENT = "    "
 _INNER = "_checked_value"
 
 
-class _PythonPrinter(NumPyPrinter):
-    def __init__(self, names: Mapping[sp.Basic, str], tables: Tables) -> None:
-        super().__init__(names)
-        self.tables = tables
-
-    def _write_missing(self, _: sp.Expr) -> str:
-        return self.name_of("nan")
-
+class _PythonPrinter(ExportPrinter, NumPyPrinter):
     def _write_RowCount(self, node: RowCount) -> str:
         table = self.tables[node.table, node.keys]
         return self.call("RowCount", table.name, self._print(sp.Tuple(*table.levels)))

@@ -1,16 +1,13 @@
 """What C and Fortran share: one value at a time, with flat tables and NaN for a wrong argument."""
 
-from collections.abc import Mapping
 from itertools import accumulate
-
-import sympy as sp
 
 from .._numeric.printer import StepPrinter
 from .._symbolic.nodes import Entry, RowCount
 from .demands import demands
 from .draft import Draft
 from .library import Constant
-from .tables import Tables
+from .printer import ExportPrinter
 
 _STANDARD = "sqrt exp expm1 log log1p sin cos tan sinh cosh tanh erf erfc"
 _INVERSE = "asin acos atan asinh acosh atanh"
@@ -29,14 +26,7 @@ SCALAR_FUNCTIONS = {
 }
 
 
-class ScalarPrinter(StepPrinter):
-    def __init__(self, names: Mapping[sp.Basic, str], tables: Tables) -> None:
-        super().__init__(names)
-        self.tables = tables
-
-    def _write_missing(self, _: sp.Expr) -> str:
-        return self.name_of("nan")
-
+class ScalarPrinter(ExportPrinter):
     def _write_RowCount(self, node: RowCount) -> str:
         table = self.tables[node.table, node.keys]
         return self.call("RowCount", f"{table.name}_starts", self._print(table.position))
