@@ -13,8 +13,9 @@ test: .venv/.dev
 	$(BIN)/mypy
 	$(BIN)/pytest -n auto --dist worksteal
 
+# Idle BLAS threads would count as processor time.
 bench: .venv/.bench
-	for script in benchmarks/bench_*.py; do $(BIN)/python $$script || exit 1; done
+	for script in benchmarks/bench_*.py; do OMP_NUM_THREADS=1 $(BIN)/python $$script || exit 1; done
 
 clean:
 	rm -rf .venv build dist *.egg-info .mypy_cache .pytest_cache .ruff_cache .hypothesis
