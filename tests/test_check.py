@@ -198,7 +198,7 @@ def test_refusals(quartic, values, options, message):
 
 
 def test_text_is_headed_by_the_hamiltonian_and_fits_a_terminal(quartic, grid, high, gaps, hostile):
-    assert str(grid).splitlines()[:3] == quartic._heading()
+    assert str(grid).splitlines()[:3] == quartic._plain_heading()
     for result in (grid, high, gaps, hostile):
         assert all(line.isascii() and len(line) <= 100 for line in str(result).splitlines())
 
