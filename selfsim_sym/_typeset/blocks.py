@@ -29,7 +29,7 @@ _PREAMBLE = r"""\documentclass{article}
 
 
 @dataclass(frozen=True)
-class Heading:
+class SectionTitle:
     text: str
 
 
@@ -51,7 +51,7 @@ class Equation:
     related: bool = True
 
 
-Block = Heading | Sentence | Equation
+Block = SectionTitle | Sentence | Equation
 
 
 def latex_document(body: str) -> str:
@@ -64,7 +64,7 @@ def _runs(blocks: Sequence[Block]) -> list[list]:
     runs: list[list] = []
     for kind, group in groupby(blocks, type):
         for place, block in enumerate(group):
-            if place == 0 or kind is Heading or (isinstance(block, Sentence) and block.opens):
+            if place == 0 or kind is SectionTitle or (isinstance(block, Sentence) and block.opens):
                 runs.append([])
             runs[-1].append(block)
     return runs
@@ -78,7 +78,7 @@ def as_latex(blocks: Sequence[Block], standalone: bool) -> str:
     pieces = []
     for run, following in zip(runs, [*runs[1:], [None]], strict=False):
         match run[0]:
-            case Heading(text):
+            case SectionTitle(text):
                 pieces.append(f"\n\\subsection*{{{latex_text(text)}}}")
             case Sentence(_, opens):
                 pieces.append("\n" * opens + "\n".join(map(_latex_sentence, run)))
@@ -155,7 +155,7 @@ def as_text(blocks: Sequence[Block]) -> str:
     lines: list[str] = []
     for run in _runs(blocks):
         match run[0]:
-            case Heading(text):
+            case SectionTitle(text):
                 lines += ["", ascii_text(text), "-" * len(ascii_text(text))]
             case Sentence(_, opens):
                 is_first = not lines or set(lines[-1]) == {"-"}

@@ -11,7 +11,7 @@ from .._symbolic.nodes import Area, Flow, PolynomialRoot, Root, Slope, Table
 from .._symbolic.parts import Part
 from . import boxes
 from .bases import KINDS, kinds_in
-from .blocks import Block, Equation, Heading, Sentence, as_latex, as_text
+from .blocks import Block, Equation, SectionTitle, Sentence, as_latex, as_text
 from .boxes import Box
 from .definitions import Definitions
 from .forms import Call, Definition, Label, OverLevels, Subscripted
@@ -53,7 +53,7 @@ class Sheet:
         return as_latex(self._blocks, standalone)
 
     def heading(self, text: str) -> None:
-        self._blocks.append(Heading(text))
+        self._blocks.append(SectionTitle(text))
 
     def say(self, template: str, *values: Box | sp.Basic, opens: bool = False) -> None:
         """Our own words, with a value for each {}. Names such as e_2 follow any renaming."""
