@@ -21,6 +21,7 @@ from selfsim_sym import SelfSimError, SelfSimWarning, derive
         ("-1/r^2", {}, "no bound state"),
         ("g*exp(-x^2)", {}, "no bound state"),
         ("cos(x)", {}, "periodic.*no bound state"),
+        ("(2 + sin(r))/r", {}, "no bound state: it is nowhere below"),
         ("tanh(x)", {}, "no bound state"),
         ("sqrt(cos(r)) + r", {}, "not real"),
         ("sqrt(-1)*r", {}, "not real"),

@@ -151,10 +151,11 @@ def _check_binds(well: Well) -> None:
         threshold = outside.min()
         if np.fmin.reduce(inside) < threshold - 1e-2 * ripple - 1e-12 * min(abs(threshold), 1e300):
             return
-    if ripple > 1e-6 * np.abs(outside).max():
+    # An oscillation that dies away is tiny out there beside the usual size of the potential.
+    if ripple > 1e-3 * np.nanmedian(np.abs(inside)):
         raise SelfSimError(
-            "the potential is periodic far away, so it has bands and no bound state below them; "
-            "add a confining term, or expand one of its wells in powers"
+            "the potential still oscillates far away, as a periodic one does, and has no bound "
+            "state; add a confining term, or expand one of its wells in powers"
         )
     if well.barrier.is_negative:
         raise SelfSimError(
